@@ -1,0 +1,23 @@
+//! Petri nets, vector addition systems and incrementing counter automata, with the bounds that
+//! Dickson's Lemma puts on their algorithms.
+
+#[doc(hidden)]
+pub mod cli;
+
+mod error;
+
+mod limits;
+
+pub mod net;
+
+mod order;
+
+mod random;
+
+mod report;
+
+mod sys;
+
+pub use error::{Error, ErrorKind, Result};
+pub use limits::{Limits, Stop};
+pub use order::Count;

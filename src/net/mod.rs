@@ -1,0 +1,10 @@
+//! Petri nets and their affine extensions: the model, its firing rule and its file formats.
+
+mod firing;
+mod model;
+
+#[cfg(test)]
+pub(crate) mod generate;
+
+pub(crate) use model::{Class, Update};
+pub use model::{Net, Place, Transition};

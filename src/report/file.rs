@@ -1,0 +1,37 @@
+//! Output files, written whole or not at all.
+
+use std::fs::{self, File};
+use std::io::{self, BufWriter, Write};
+use std::path::Path;
+
+use crate::error::{Error, Result};
+
+/// Fills a temporary file beside `path` and renames it. A device or a pipe is written directly,
+/// and `-` is standard output.
+pub(crate) fn write_whole(
+    path: &Path,
+    fill: impl FnOnce(&mut dyn Write) -> io::Result<()>,
+) -> Result<()> {
+    let write = |sink: &mut dyn Write| {
+        let mut out = BufWriter::with_capacity(1 << 16, sink);
+        fill(&mut out)?;
+        out.flush()
+    };
+    let written = if path == Path::new("-") {
+        write(&mut io::stdout().lock())
+    } else if fs::metadata(path).is_ok_and(|meta| !meta.is_file()) {
+        File::create(path).and_then(|mut file| write(&mut file))
+    } else {
+        // Through a symbolic link, the file is replaced and the link stays.
+        let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
+        let draft = target.with_added_extension(format!("{}.part", std::process::id()));
+        File::create(&draft)
+            .and_then(|mut file| write(&mut file))
+            .and_then(|()| fs::rename(&draft, &target))
+            .inspect_err(|_| drop(fs::remove_file(&draft)))
+    };
+    match written {
+        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(Error::io(path, &cause)),
+        _ => Ok(()),
+    }
+}
