@@ -8,6 +8,8 @@ mod error;
 
 mod limits;
 
+mod linear;
+
 pub mod net;
 
 mod order;

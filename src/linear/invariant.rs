@@ -1,0 +1,48 @@
+//! A linear bound that every reachable marking obeys, with its reason.
+
+/// `Σ weights·marking ≤ bound`, in every reachable marking.
+///
+/// The reason: let y be `weights` plus each trap's weight on each of its places. No transition
+/// raises y·marking, each trap always holds a token, and `bound` is y·m₀ less the traps' weights.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Invariant {
+    /// Positive, and sorted by place.
+    pub weights: Vec<(usize, u64)>,
+    pub bound: u64,
+    pub traps: Vec<Trap>,
+}
+
+/// Places that start with a token among them, and into which every transition that takes from
+/// them puts one back.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Trap {
+    /// Sorted.
+    pub places: Vec<usize>,
+    pub weight: u64,
+}
+
+impl Invariant {
+    fn weight(&self, place: usize) -> u64 {
+        let at = self.weights.binary_search_by_key(&place, |entry| entry.0);
+        at.map_or(0, |at| self.weights[at].1)
+    }
+
+    /// Whether no reachable marking covers `target`, which names each place at most once.
+    pub fn excludes(&self, target: &[(usize, u64)]) -> bool {
+        let terms = target.iter().map(|&(p, n)| u128::from(self.weight(p)) * u128::from(n));
+        terms.fold(0, u128::saturating_add) > u128::from(self.bound)
+    }
+
+    /// The most tokens that each place with a weight can hold.
+    pub fn place_bounds(&self) -> impl Iterator<Item = (usize, u64)> {
+        self.weights.iter().map(|&(place, weight)| (place, self.bound / weight))
+    }
+
+    /// The bound that follows for `Σ sum·marking`, if each place of `sum` has a weight.
+    pub fn most(&self, sum: &[(usize, u64)]) -> Option<u64> {
+        sum.iter().try_fold(0, |most: u64, &(place, factor)| {
+            let all = u128::from(self.bound) * u128::from(factor);
+            Some(most.max(all.checked_div(self.weight(place).into())?.try_into().ok()?))
+        })
+    }
+}

@@ -1,0 +1,23 @@
+//! Linear over-approximations of the reachable markings: invariants, traps and the state equation.
+//!
+//! A floating-point simplex method only proposes. Each proposal is scaled to integers and checked
+//! exactly before it leaves this module, so rounding can lose an answer and never give a wrong one.
+//! Inhibitor arcs and capacities are ignored, which only adds runs.
+//!
+//! Effort is counted as *work*, in matrix entries touched, so that a budget ends a search at the
+//! same point on every machine.
+
+mod incidence;
+mod integers;
+mod invariant;
+mod simplex;
+mod state_equation;
+mod structural;
+mod traps;
+
+#[cfg(test)]
+mod tests;
+
+pub(crate) use invariant::{Invariant, Trap};
+pub(crate) use state_equation::{Maximum, Separation, StateEquation};
+pub(crate) use structural::{positive_invariant, sub_invariants};
