@@ -4,6 +4,8 @@
 #[doc(hidden)]
 pub mod cli;
 
+mod certificate;
+
 mod error;
 
 mod limits;

@@ -1,0 +1,154 @@
+//! The pieces of a certificate about a net.
+//!
+//! `N` names a place or a transition: an index in memory, an id in a file. A vector names each
+//! place at most once, in any order, and is 0 where it names none.
+
+use serde::{Deserialize, Serialize};
+
+use crate::certificate::number::{Amount, Int};
+use crate::certificate::pairs;
+use crate::order::Count;
+
+/// Alternatives, each a list of `(place, at least)`.
+pub(crate) type Target<N = usize> = Vec<Vec<(N, u64)>>;
+
+/// One piece of evidence.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+#[serde(bound(serialize = "N: Serialize", deserialize = "N: Deserialize<'de>"))]
+pub(crate) enum Proof<N = usize> {
+    /// Shows that something can happen.
+    #[serde(rename = "witness")]
+    Run { shows: Vec<Fact<N>>, run: Run<N> },
+    /// Shows that something cannot happen. Each part holds initially, and every firing keeps it,
+    /// given the parts before it.
+    Invariant { shows: Vec<Fact<N>>, parts: Vec<Part<N>> },
+    /// Shows what the minimal covering set is.
+    Covering(Covering<N>),
+}
+
+/// A statement about the reachable markings.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+#[serde(bound(serialize = "N: Serialize", deserialize = "N: Deserialize<'de>"))]
+pub(crate) enum Fact<N = usize> {
+    /// By a run without ω, whose last marking meets an alternative.
+    Coverable(#[serde(with = "pairs::list")] Target<N>),
+    /// By a run whose last marking has this many tokens in the places together, or more.
+    AtLeast { places: Vec<N>, tokens: Int },
+    /// By a run whose last marking has ω in one of the places: their sum has no bound.
+    Unbounded(Vec<N>),
+    /// By a run that fires each of these transitions.
+    Fires(Vec<N>),
+    /// By a run that changes the count of each of these places.
+    Changes(Vec<N>),
+    /// By an invariant that excludes every alternative.
+    Uncoverable(#[serde(with = "pairs::list")] Target<N>),
+    /// By an invariant: the places together never hold more.
+    AtMost { places: Vec<N>, tokens: Int },
+    /// By an invariant under which none of these transitions is enabled.
+    Dead(Vec<N>),
+    /// By an invariant under which no enabled transition changes one of these places.
+    Stable(Vec<N>),
+}
+
+/// A firing sequence. With ω in it, it stands for ever longer ones: a pump.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[serde(bound(serialize = "N: Serialize", deserialize = "N: Deserialize<'de>"))]
+pub(crate) struct Run<N = usize> {
+    /// The counts of the places that start above the least count that the net allows them. It is
+    /// empty for a net with one initial marking.
+    #[serde(with = "pairs")]
+    pub initial: Vec<(N, Amount)>,
+    pub steps: Vec<Step<N>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(untagged, deny_unknown_fields, expecting = "a step is a transition's id or a repetition")]
+pub(crate) enum Step<N = usize> {
+    Fire(N),
+    /// The steps, `repeat` ≥ 1 times over. With ω they are fired once and must lower no finite
+    /// count, and each count that they raise becomes ω.
+    Repeat {
+        repeat: Amount,
+        steps: Vec<Step<N>>,
+    },
+}
+
+/// A set of markings that holds every reachable one.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", deny_unknown_fields)]
+#[serde(bound(serialize = "N: Serialize", deserialize = "N: Deserialize<'de>"))]
+pub(crate) enum Part<N = usize> {
+    /// These places have no token.
+    Empty(Vec<N>),
+    Inequality(Inequality<N>),
+    /// The markings that cover none of these.
+    Avoids(#[serde(with = "pairs::list")] Vec<Vec<(N, u64)>>),
+    /// The markings that, on `places`, lie below one of `ideals`.
+    Below {
+        places: Vec<N>,
+        #[serde(with = "pairs::list")]
+        ideals: Vec<Vec<(N, Count)>>,
+    },
+    /// Exactly these markings, where more tokens can disable a transition. A place that is not
+    /// [sensitive](super::sensitive_places) starts at its largest count and may hold less.
+    Markings(#[serde(with = "pairs::list")] Vec<Vec<(N, Count)>>),
+}
+
+/// Σ weight·count ≤ `at_most`. A marked trap has weights −1 and `at_most` −1.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[serde(bound(serialize = "N: Serialize", deserialize = "N: Deserialize<'de>"))]
+pub(crate) struct Inequality<N = usize> {
+    #[serde(with = "pairs")]
+    pub weights: Vec<(N, Int)>,
+    pub at_most: Int,
+    /// `(earlier part, multiplier ≥ 0)`. If there are any, this inequality need not be inductive:
+    /// it follows from their sum, divided by `divisor`, with both sides rounded down.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub sum_of: Vec<(usize, Int)>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub divisor: Option<Int>,
+}
+
+/// The minimal covering set, with the part of a Karp–Miller tree that leads to its elements.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+#[serde(bound(serialize = "N: Serialize", deserialize = "N: Deserialize<'de>"))]
+pub(crate) struct Covering<N = usize> {
+    #[serde(with = "pairs::list")]
+    pub elements: Vec<Vec<(N, Count)>>,
+    /// The nodes numbered from 1. Node 0 is the root, with the largest initial marking. Where more
+    /// tokens can disable a transition, the tree holds every reachable marking.
+    pub tree: Vec<Node<N>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Node<N = usize> {
+    /// The parent, which is an earlier node.
+    pub from: usize,
+    pub fire: N,
+    /// Ancestors below the new label. Where it exceeds one, it becomes ω.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub above: Vec<usize>,
+}
+
+impl<N> Proof<N> {
+    /// The facts that a run or an invariant shows.
+    pub fn shows(&self) -> &[Fact<N>] {
+        match self {
+            Self::Run { shows, .. } | Self::Invariant { shows, .. } => shows,
+            Self::Covering(_) => &[],
+        }
+    }
+}
+
+impl Inequality {
+    /// One that no firing breaks.
+    pub fn inductive(weights: Vec<(usize, Int)>, at_most: Int) -> Self {
+        Self { weights, at_most, ..Self::default() }
+    }
+}

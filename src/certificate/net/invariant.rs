@@ -1,0 +1,245 @@
+//! Checks an inductive invariant part by part, and then what it is said to show.
+//!
+//! Invariant: every reachable marking satisfies all that `Known` holds, except while a set to
+//! avoid is being checked, when that set is the induction hypothesis.
+
+use std::collections::BTreeMap;
+
+use num_bigint::BigInt;
+use num_traits::{Signed, ToPrimitive};
+
+use super::evidence::{Fact, Inequality, Part};
+use super::inequality;
+use super::predecessors::{Demand, Region};
+use super::sets::{self, Marking, Reading};
+use crate::certificate::failure::{Checked, Failure, require};
+use crate::certificate::index::{Downward, Upward, entry};
+use crate::limits::Limits;
+use crate::net::Net;
+use crate::order::Count;
+
+pub(super) fn check(net: &Net, parts: &[Part], shows: &[Fact], limits: &Limits) -> Checked {
+    let mut known = Known::new(net, limits);
+    for (i, part) in parts.iter().enumerate() {
+        limits.check()?;
+        let added = match part {
+            Part::Empty(places) => known.add_empty(places),
+            Part::Inequality(inequality) => known.add_inequality(inequality, &parts[..i]),
+            Part::Avoids(basis) => known.add_avoided(basis),
+            Part::Below { places, ideals } => known.add_listed(Some(places), ideals),
+            Part::Markings(markings) => known.add_listed(None, markings),
+        };
+        added.map_err(|failure| failure.within(format_args!("part {i} of the invariant")))?;
+    }
+    shows.iter().try_for_each(|fact| known.shows(fact))
+}
+
+struct Known<'a> {
+    net: &'a Net,
+    limits: &'a Limits,
+    effects: Vec<Vec<(usize, i128)>>,
+    /// For each place, the transitions that can change it, and whether they can raise it.
+    changers: Vec<Vec<(usize, bool)>>,
+    /// The transitions that wait for an empty place.
+    starved: Vec<bool>,
+    ceiling: Vec<Option<u64>>,
+    /// For each place, its weight in the inequalities without a negative weight, and their bounds.
+    weights: Vec<Vec<(usize, &'a BigInt)>>,
+    bounds: Vec<&'a BigInt>,
+    avoided: Vec<Upward<'a, u64>>,
+    listed: Vec<Listed<'a>>,
+}
+
+/// On the places in `scope`, every reachable marking lies below a member.
+struct Listed<'a> {
+    scope: Vec<bool>,
+    members: &'a [Marking],
+    index: Downward<'a>,
+}
+
+impl<'a> Known<'a> {
+    fn new(net: &'a Net, limits: &'a Limits) -> Self {
+        let effects: Vec<_> =
+            net.transitions.iter().map(|transition| transition.effect()).collect();
+        let mut changers = vec![Vec::new(); net.places.len()];
+        for (t, transition) in net.transitions.iter().enumerate() {
+            effects[t].iter().for_each(|&(p, change)| changers[p].push((t, change > 0)));
+            transition.updates.iter().for_each(|update| changers[update.place].push((t, true)));
+        }
+        Self {
+            net,
+            limits,
+            effects,
+            changers,
+            starved: vec![false; net.transitions.len()],
+            ceiling: net.places.iter().map(|place| place.capacity).collect(),
+            weights: vec![Vec::new(); net.places.len()],
+            bounds: Vec::new(),
+            avoided: Vec::new(),
+            listed: Vec::new(),
+        }
+    }
+
+    fn add_empty(&mut self, places: &[usize]) -> Checked {
+        places.iter().for_each(|&p| self.ceiling[p] = Some(0));
+        for (starved, transition) in self.starved.iter_mut().zip(&self.net.transitions) {
+            *starved = transition.pre.iter().any(|&(p, _)| self.ceiling[p] == Some(0));
+        }
+        places.iter().try_for_each(|&p| self.check_avoided(&[(p, 1)]))
+    }
+
+    fn add_inequality(&mut self, inequality: &'a Inequality, earlier: &[Part]) -> Checked {
+        if inequality.sum_of.is_empty() {
+            require(inequality::holds_initially(self.net, inequality), || {
+                "an initial marking breaks it".into()
+            })?;
+            for t in self.changing(inequality.weights.iter().map(|entry| entry.0), false) {
+                let transition = &self.net.transitions[t];
+                let kept =
+                    inequality::is_kept(inequality, transition, &self.effects[t], &self.ceiling);
+                require(kept || self.never_leads(t, &[])?, || {
+                    format!("'{}' can break it", transition.id)
+                })?;
+            }
+        } else {
+            inequality::check_derived(inequality, earlier, &self.ceiling, self.limits)?;
+        }
+        let weights = inequality.weights.iter().filter(|entry| self.ceiling[entry.0] != Some(0));
+        if weights.clone().all(|entry| entry.1.0.is_positive()) {
+            weights.for_each(|(p, weight)| self.weights[*p].push((self.bounds.len(), &weight.0)));
+            self.bounds.push(&inequality.at_most.0);
+        }
+        Ok(())
+    }
+
+    fn add_avoided(&mut self, basis: &'a [Vec<(usize, u64)>]) -> Checked {
+        self.avoided.push(Upward::new(basis.iter().map(Vec::as_slice)));
+        sets::check_each(basis, self.limits, |element| self.check_avoided(element))
+    }
+
+    /// No initial marking covers `element`, and only excluded markings lead to one that does.
+    fn check_avoided(&self, element: &[(usize, u64)]) -> Checked {
+        let Net { places, transitions, .. } = self.net;
+        require(element.iter().any(|&(p, n)| places[p].initial < Count::Finite(n)), || {
+            "an initial marking breaks it".into()
+        })?;
+        self.changing(element.iter().map(|entry| entry.0), true).into_iter().try_for_each(|t| {
+            require(self.never_leads(t, element)?, || {
+                format!("'{}' can break it", transitions[t].id)
+            })
+        })
+    }
+
+    fn add_listed(&mut self, places: Option<&[usize]>, members: &'a [Marking]) -> Checked {
+        let mut scope = vec![places.is_none(); self.net.places.len()];
+        places.unwrap_or_default().iter().for_each(|&p| scope[p] = true);
+        let reading =
+            if places.is_some() { Reading::Ideal { scope: &scope } } else { Reading::Exact };
+        let mut live = Vec::new();
+        for t in self.changing((0..scope.len()).filter(|&p| scope[p]), places.is_some()) {
+            if !self.never_leads(t, &[])? {
+                live.push(t);
+            }
+        }
+        self.limits.reserve(members.len() * Downward::OVERHEAD)?;
+        let index = Downward::new(members.iter().map(Vec::as_slice));
+        sets::check_closed(self.net, members, &index, reading, live.into_iter(), self.limits)?;
+        self.listed.push(Listed { scope, members, index });
+        Ok(())
+    }
+
+    /// The transitions that are not starved and can change, or else raise, one of the places.
+    fn changing(&self, places: impl Iterator<Item = usize>, raising: bool) -> Vec<usize> {
+        let changers = places.flat_map(|p| &self.changers[p]);
+        let wanted = changers.filter(|&&(t, raises)| !self.starved[t] && (raises || !raising));
+        let mut transitions: Vec<_> = wanted.map(|changer| changer.0).collect();
+        transitions.sort_unstable();
+        transitions.dedup();
+        transitions
+    }
+
+    /// Whether no firing of `t` ends above `goal`. With an empty goal: whether it never fires.
+    fn never_leads(&self, t: usize, goal: &[(usize, u64)]) -> Checked<bool> {
+        let transition = &self.net.transitions[t];
+        let inhibited = |least: &[(usize, u64)]| {
+            transition.inhibitors.iter().any(|&(p, n)| entry(least, p).unwrap_or(&0) >= &n)
+        };
+        let excluded = |least: &[(usize, u64)]| inhibited(least) || self.excludes(least);
+        Region::before(transition, goal).is_excluded(excluded, self.limits)
+    }
+
+    /// Whether one of the parts shows that no reachable marking covers `least`.
+    fn excludes(&self, least: &[(usize, u64)]) -> bool {
+        let outside = |set: &Listed| {
+            let seen = least.iter().filter(|entry| set.scope[entry.0]);
+            !set.index.contains(&seen.map(|&(p, n)| (p, Count::Finite(n))).collect::<Marking>())
+        };
+        least.iter().any(|&(p, n)| self.ceiling[p].is_some_and(|most| n > most))
+            || self.avoided.iter().any(|set| set.contains(least))
+            || self.outweighs(least)
+            || self.listed.iter().any(outside)
+    }
+
+    fn outweighs(&self, least: &[(usize, u64)]) -> bool {
+        let mut sums = BTreeMap::<usize, BigInt>::new();
+        let mut terms =
+            least.iter().flat_map(|&(p, n)| self.weights[p].iter().map(move |w| (w, n)));
+        terms.any(|(&(i, weight), n)| {
+            let sum = sums.entry(i).or_default();
+            *sum += weight * n;
+            *sum > *self.bounds[i]
+        })
+    }
+
+    fn bounds_sum(&self, places: &[usize], tokens: &BigInt) -> Checked<bool> {
+        let places: Vec<_> =
+            places.iter().copied().filter(|&p| self.ceiling[p] != Some(0)).collect();
+        let by_inequality = |&(i, _): &(usize, &BigInt)| {
+            let weights = places.iter().map(|&p| entry(&self.weights[p], i));
+            weights.min().flatten().is_some_and(|&least| *self.bounds[i] < least * (tokens + 1))
+        };
+        let within = |member: &Marking| {
+            let counts = member.iter().filter(|entry| places.binary_search(&entry.0).is_ok());
+            let sum: Option<u128> = counts.map(|entry| entry.1.finite().map(u128::from)).sum();
+            sum.is_some_and(|sum| BigInt::from(sum) <= *tokens)
+        };
+        let by_list =
+            |set: &Listed| places.iter().all(|&p| set.scope[p]) && set.members.iter().all(within);
+        let Some(&first) = places.first() else { return Ok(!tokens.is_negative()) };
+        if self.weights[first].iter().any(by_inequality) || self.listed.iter().any(by_list) {
+            return Ok(true);
+        }
+        let Some(most) = tokens.to_u64() else { return Ok(false) };
+        let terms: Vec<_> = places.iter().map(|&p| (p, 1)).collect();
+        let demands = vec![Demand { terms: &terms, total: i128::from(most) + 1 }];
+        Region { least: Vec::new(), demands }.is_excluded(|least| self.excludes(least), self.limits)
+    }
+
+    fn check_dead(&self, t: usize) -> Checked {
+        self.limits.check()?;
+        require(self.never_leads(t, &[])?, || {
+            format!("the invariant does not disable '{}'", self.net.transitions[t].id)
+        })
+    }
+
+    fn shows(&self, fact: &Fact) -> Checked {
+        self.limits.check()?;
+        match fact {
+            Fact::Uncoverable(target) => target.iter().try_for_each(|alternative| {
+                self.limits.check()?;
+                require(self.excludes(alternative), || {
+                    "the invariant does not exclude the target".into()
+                })
+            }),
+            Fact::AtMost { places, tokens } => require(self.bounds_sum(places, &tokens.0)?, || {
+                format!("the invariant does not bound the places by {}", tokens.0)
+            }),
+            Fact::Dead(transitions) => transitions.iter().try_for_each(|&t| self.check_dead(t)),
+            Fact::Stable(places) => {
+                let unsure = places.iter().copied().filter(|&p| !self.excludes(&[(p, 1)]));
+                self.changing(unsure, false).into_iter().try_for_each(|t| self.check_dead(t))
+            }
+            _ => Err(Failure::Rejected("an invariant cannot show that something happens".into())),
+        }
+    }
+}
