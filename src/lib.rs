@@ -8,6 +8,8 @@ mod certificate;
 
 mod error;
 
+mod input;
+
 mod limits;
 
 mod linear;

@@ -2,9 +2,14 @@
 
 mod firing;
 mod model;
+mod number;
+mod pnml;
+mod read;
+mod spec;
 
 #[cfg(test)]
 pub(crate) mod generate;
 
 pub(crate) use model::{Class, Update};
 pub use model::{Net, Place, Transition};
+pub use read::ReadOptions;

@@ -1,0 +1,110 @@
+//! From a path to text: files, standard input, gzip, contest folders and archives, encodings.
+//!
+//! Everything is told from the content and unpacked in memory. The text that comes out has no
+//! byte-order mark, and its lines end in `\n` alone.
+
+mod archive;
+mod bytes;
+mod encoding;
+mod fault;
+
+use std::path::Path;
+
+pub(crate) use fault::{Fault, Parsed, excerpt};
+
+use crate::error::{Error, Result};
+use crate::limits::Limits;
+use archive::Archive;
+
+/// The net of a contest instance, and the file beside it that says whether it is coloured.
+const MODEL: &str = "model.pnml";
+const COLOUR_FLAG: &str = "iscolored";
+
+/// The decoded content of an input.
+#[derive(Clone, Debug)]
+pub(crate) struct Text {
+    /// What messages call the input.
+    pub name: String,
+    pub text: String,
+    /// Set when the encoding had to be assumed. The user should see it.
+    pub warning: Option<String>,
+}
+
+impl Text {
+    fn decode(name: String, bytes: Vec<u8>, limits: &Limits) -> Result<Self> {
+        let (text, warning) = encoding::decode(bytes, limits).map_err(|e| e.in_file(&name))?;
+        Ok(Self { name, text, warning })
+    }
+}
+
+/// Reads a file, or standard input for `-`. It may be gzipped.
+pub(crate) fn read_text(path: &Path, limits: &Limits) -> Result<Text> {
+    Text::decode(name_of(path), unpacked(path, limits)?, limits)
+}
+
+/// Like [`read_text`], but takes the net out of a contest folder or archive.
+pub(crate) fn read_model(path: &Path, limits: &Limits) -> Result<Text> {
+    let name = name_of(path);
+    if is_folder(path) {
+        if let Some(flag) = read_companion(path, COLOUR_FLAG, limits)? {
+            refuse_coloured(flag.text.as_bytes()).map_err(|e| e.in_file(&name))?;
+        }
+        let missing = || Error::invalid(format!("this folder has no {MODEL}")).in_file(&name);
+        return read_companion(path, MODEL, limits)?.ok_or_else(missing);
+    }
+    let bytes = unpacked(path, limits)?;
+    if !archive::is_tar(&bytes) {
+        return Text::decode(name, bytes, limits);
+    }
+    let archive = Archive::open(bytes, limits).map_err(|e| e.in_file(&name))?;
+    if let Some(flag) = archive.beside_model(COLOUR_FLAG) {
+        refuse_coloured(flag).map_err(|e| e.in_file(&name))?;
+    }
+    let (member, bytes) = archive.into_model();
+    Text::decode(format!("{name}/{member}"), bytes, limits)
+}
+
+/// Reads the file called `file` that lies beside the net at `path`: in the same archive, or else
+/// in the same folder.
+pub(crate) fn read_companion(path: &Path, file: &str, limits: &Limits) -> Result<Option<Text>> {
+    let name = name_of(path);
+    let folder = if is_folder(path) {
+        path
+    } else if let Some(bytes) = bytes::read_again(path, limits).map_err(|e| e.in_file(&name))?
+        && let bytes = archive::gunzip(bytes, limits).map_err(|e| e.in_file(&name))?
+        && archive::is_tar(&bytes)
+    {
+        let archive = Archive::open(bytes, limits).map_err(|e| e.in_file(&name))?;
+        let decode = |bytes: &[u8]| Text::decode(format!("{name}/{file}"), bytes.to_vec(), limits);
+        return archive.beside_model(file).map(decode).transpose();
+    } else {
+        path.parent().unwrap_or(path)
+    };
+    let candidates = [folder.join(file), folder.join(format!("{file}.gz"))];
+    candidates.iter().find(|path| path.exists()).map(|path| read_text(path, limits)).transpose()
+}
+
+fn unpacked(path: &Path, limits: &Limits) -> Result<Vec<u8>> {
+    let bytes = bytes::read(path, limits).and_then(|bytes| archive::gunzip(bytes, limits));
+    bytes.map_err(|error| error.in_file(name_of(path)))
+}
+
+fn refuse_coloured(flag: &[u8]) -> Result<()> {
+    if flag.trim_ascii().eq_ignore_ascii_case(b"true") {
+        let cause = format!("coloured nets are not supported ({COLOUR_FLAG} says TRUE)");
+        return Err(Error::unsupported(cause + "; use the instance's P/T version"));
+    }
+    Ok(())
+}
+
+fn is_folder(path: &Path) -> bool {
+    !bytes::is_standard_input(path) && path.is_dir()
+}
+
+fn name_of(path: &Path) -> String {
+    if bytes::is_standard_input(path) {
+        "standard input".into()
+    } else {
+        path.display().to_string()
+    }
+}

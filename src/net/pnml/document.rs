@@ -1,0 +1,194 @@
+//! The outline of a PNML file: its nets, their pages, and what TAPAAL declares beside them.
+
+use foldhash::{HashMap, HashSet};
+
+use super::arcs::{self, Constants};
+use super::draft::{Draft, Id};
+use super::ignored::{Ignored, is_structure, unsupported_label};
+use super::label::{self, Counts, coloured, tidy_name};
+use super::nodes;
+use super::xml::{Element, Xml};
+use crate::input::{Fault, Parsed, excerpt};
+
+#[derive(Default)]
+pub(super) struct Document<'a> {
+    pub nets: Vec<Entry<'a>>,
+    pub shared: Shared<'a>,
+    pub ignored: Ignored,
+    constants: Constants<'a>,
+}
+
+/// A net of the file. Its faults count only if it is chosen.
+pub(super) struct Entry<'a> {
+    pub id: Id<'a>,
+    /// Only TAPAAL's components have this.
+    pub active: Option<bool>,
+    pub draft: Parsed<Draft<'a>>,
+}
+
+/// The nodes that TAPAAL's components have in common, by name.
+#[derive(Default)]
+pub(super) struct Shared<'a> {
+    /// With their initial markings.
+    pub places: HashMap<Id<'a>, u64>,
+    pub transitions: HashSet<Id<'a>>,
+}
+
+impl Shared<'_> {
+    pub fn is_empty(&self) -> bool {
+        self.places.is_empty() && self.transitions.is_empty()
+    }
+}
+
+impl<'a> Document<'a> {
+    pub fn read(xml: &mut Xml<'a>) -> Parsed<Self> {
+        let mut document = Self::default();
+        let root = xml.root()?.ok_or_else(|| Fault::invalid(0, "this XML has no elements"))?;
+        match root.name {
+            "pnml" => document.top_level(xml, &root)?,
+            "net" => document.net(xml, &root)?,
+            other => {
+                let cause = format!("this XML is not PNML: its root is <{}>", excerpt(other));
+                return Err(Fault::invalid(root.offset, cause));
+            }
+        }
+        if let Some(second) = xml.root()? {
+            return Err(Fault::invalid(second.offset, "malformed XML: a second root element"));
+        }
+        if document.nets.is_empty() {
+            return Err(Fault::invalid(root.offset, "this PNML file has no <net>"));
+        }
+        Ok(document)
+    }
+
+    fn top_level(&mut self, xml: &mut Xml<'a>, root: &Element<'a>) -> Parsed<()> {
+        while let Some(element) = xml.descendant(root)? {
+            match element.name {
+                "module" => continue,
+                "net" => self.net(xml, &element)?,
+                "shared-place" => self.shared_place(xml, &element)?,
+                "shared-transition" => {
+                    let [name, urgent] = element.pick(["name", "urgent"])?;
+                    self.ignored.time |= urgent.as_deref() == Some("true");
+                    self.shared.transitions.insert(element.require("name", name)?);
+                }
+                "constant" => {
+                    if let [Some(name), Some(value)] = element.pick(["name", "value"])?
+                        && name.starts_with(|c: char| !c.is_ascii_digit())
+                    {
+                        self.constants.insert(name, value);
+                    }
+                }
+                "feature" if element.pick(["isColored"])?[0].as_deref() == Some("true") => {
+                    return Err(coloured(element.offset, "isColored is true"));
+                }
+                "feature" | "query" | "k-bound" | "toolspecific" => {}
+                "ports" => self.ignored.ports |= has_messages(xml, &element)?,
+                _ => self.ignored.label(root, &element)?,
+            }
+            xml.skip(&element)?;
+        }
+        Ok(())
+    }
+
+    fn shared_place(&mut self, xml: &mut Xml<'a>, place: &Element<'a>) -> Parsed<()> {
+        let [name, marking, invariant] = place.pick(["name", "initialMarking", "invariant"])?;
+        self.ignored.time |= invariant.is_some_and(|invariant| !invariant.contains("inf"));
+        let marking = marking.unwrap_or_default();
+        let tokens = Counts::default().read(&marking, "initial marking", place.offset)?;
+        while let Some(label) = xml.child(place)? {
+            self.ignored.label(place, &label)?;
+        }
+        if self.shared.places.insert(place.require("name", name)?, tokens.unwrap_or(0)).is_some() {
+            return Err(Fault::invalid(place.offset, "this shared place is declared twice"));
+        }
+        Ok(())
+    }
+
+    fn net(&mut self, xml: &mut Xml<'a>, net: &Element<'a>) -> Parsed<()> {
+        let [id, grammar, active] = net.pick(["id", "type", "active"])?;
+        let id = id.unwrap_or_else(|| (self.nets.len() + 1).to_string().into());
+        nodes::check_id(&id, net)?;
+        let draft =
+            check_grammar(&grammar.unwrap_or_default(), net).and_then(|()| self.pages(xml, net));
+        if let Err(fault) = &draft
+            && xml.skip(net).is_err()
+        {
+            return Err(fault.clone());
+        }
+        self.nets.push(Entry { id, active: active.map(|active| active != "false"), draft });
+        Ok(())
+    }
+
+    /// Pages only group nodes for display, so a net is read as one flat list.
+    fn pages(&self, xml: &mut Xml<'a>, net: &Element<'a>) -> Parsed<Draft<'a>> {
+        let mut draft = Draft::default();
+        let mut open = vec![*net];
+        while let Some(element) = xml.descendant(net)? {
+            open.truncate(element.depth - net.depth);
+            let owner = open.last().unwrap_or(net);
+            match element.name {
+                "page" => {
+                    open.push(element);
+                    continue;
+                }
+                "place" => nodes::place(xml, &element, &mut draft)?,
+                "transition" => nodes::transition(xml, &element, &mut draft)?,
+                name if let Some(kind) = arcs::kind_of_element(name) => {
+                    arcs::arc(xml, &element, kind, &self.constants, &mut draft)?;
+                }
+                "referencePlace" | "referenceTransition" => {
+                    nodes::reference(xml, &element, &mut draft)?;
+                }
+                "name" if open.len() == 1 => draft.name = tidy_name(&label::text(xml, &element)?),
+                "net" if open.len() > 1 => {
+                    let [page] = owner.pick(["id"])?;
+                    draft.subprocesses.push((page.unwrap_or_default(), element.offset));
+                }
+                "toolspecific" | "finalmarkings" | "declaration" => {}
+                _ => {
+                    draft.ignored.label(owner, &element)?;
+                    refuse_hidden_nodes(xml, &element)?;
+                }
+            }
+            xml.skip(&element)?;
+        }
+        Ok(draft)
+    }
+}
+
+/// Net types are too often wrong to be trusted, unless they own up to being high-level.
+fn check_grammar(grammar: &str, net: &Element) -> Parsed<()> {
+    let name = grammar.trim_end_matches('/').rsplit('/').next().unwrap_or_default();
+    let high_level =
+        ["symmetricnet", "highlevel", "hlpn", "hlcore", "cpnet", "colored", "coloured"];
+    if high_level.iter().any(|part| name.to_lowercase().contains(part)) {
+        return Err(coloured(net.offset, &format!("the net's type is {}", excerpt(name))));
+    }
+    if ["continuous", "hybrid"].iter().any(|part| name.to_lowercase().contains(part)) {
+        let cause = format!("nets of the type '{}' are not supported", excerpt(name));
+        return Err(Fault::unsupported(net.offset, cause));
+    }
+    Ok(())
+}
+
+/// A node or an arc inside an element that we skip would be dropped in silence.
+fn refuse_hidden_nodes<'a>(xml: &mut Xml<'a>, wrapper: &Element<'a>) -> Parsed<()> {
+    while let Some(element) = xml.descendant(wrapper)? {
+        if is_structure(&element.name.to_lowercase())
+            && element.pick(["id", "source"])?.iter().any(Option::is_some)
+        {
+            return Err(unsupported_label(wrapper, &element));
+        }
+    }
+    Ok(())
+}
+
+fn has_messages<'a>(xml: &mut Xml<'a>, ports: &Element<'a>) -> Parsed<bool> {
+    while let Some(element) = xml.descendant(ports)? {
+        if matches!(element.name, "input" | "output" | "synchronous") {
+            return Ok(true);
+        }
+    }
+    Ok(false)
+}

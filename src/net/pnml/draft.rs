@@ -1,0 +1,51 @@
+//! One `<net>` as it is written: nodes and arcs that still refer to each other by id.
+
+use std::borrow::Cow;
+
+use super::ignored::Ignored;
+use super::label::Counts;
+
+pub(super) type Id<'a> = Cow<'a, str>;
+
+#[derive(Default)]
+pub(super) struct Draft<'a> {
+    pub name: Option<String>,
+    pub nodes: Vec<Node<'a>>,
+    pub arcs: Vec<Arc<'a>>,
+    /// The id and offset of each page that holds a net of its own, as a WoPeD subprocess does.
+    pub subprocesses: Vec<(Id<'a>, usize)>,
+    pub ignored: Ignored,
+    pub counts: Counts,
+}
+
+pub(super) struct Node<'a> {
+    pub id: Id<'a>,
+    pub name: Option<String>,
+    pub kind: NodeKind<'a>,
+    pub offset: usize,
+}
+
+pub(super) enum NodeKind<'a> {
+    Place { tokens: u64, capacity: Option<u64> },
+    Transition,
+    Reference { to: Id<'a>, is_place: bool },
+}
+
+pub(super) struct Arc<'a> {
+    pub source: Id<'a>,
+    pub target: Id<'a>,
+    pub kind: ArcKind,
+    pub weight: u64,
+    pub offset: usize,
+}
+
+/// Only a normal arc has a direction. Editors draw the others either way.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum ArcKind {
+    Normal,
+    /// A normal arc in each direction.
+    Both,
+    Read,
+    Inhibitor,
+    Reset,
+}

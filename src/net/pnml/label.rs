@@ -1,0 +1,139 @@
+//! Labels: the names and numbers that hang on nodes and arcs, however an editor wraps them.
+
+use std::borrow::Cow;
+
+use super::xml::{Content, Element, Xml};
+use crate::input::{Fault, Parsed, excerpt};
+use crate::net::number;
+
+/// Reads a label whose value matters. The value is bare, or in `<text>`, `<value>`,
+/// `<token><value>` or a `value` attribute. Any other shape is refused, as it might hide one.
+pub(super) fn value<'a>(xml: &mut Xml<'a>, label: &Element<'a>) -> Parsed<Cow<'a, str>> {
+    read(xml, label, true)
+}
+
+/// Reads a label that is only shown or warned of.
+pub(super) fn text<'a>(xml: &mut Xml<'a>, label: &Element<'a>) -> Parsed<Cow<'a, str>> {
+    read(xml, label, false)
+}
+
+fn read<'a>(xml: &mut Xml<'a>, label: &Element<'a>, strict: bool) -> Parsed<Cow<'a, str>> {
+    let [attribute] = label.pick(["value"])?;
+    let mut value = attribute.unwrap_or_default();
+    // Whether text goes on with the value so far, as it does after a comment or an entity.
+    let mut continues = false;
+    let mut has_token = false;
+    while let Some(content) = xml.content(label)? {
+        let element = match content {
+            Content::Element(element) => element,
+            Content::Text(piece) => {
+                if continues {
+                    value.to_mut().push_str(&piece);
+                } else if is_blank(&piece) {
+                } else if is_blank(&value) {
+                    (value, continues) = (piece, true);
+                } else if strict {
+                    let cause = format!("<{}> has several values", excerpt(label.name));
+                    return Err(Fault::invalid(label.offset, cause));
+                }
+                continue;
+            }
+        };
+        continues = false;
+        match element.name {
+            "text" | "value" => {}
+            "token" => has_token = true,
+            "structure" if strict => return Err(coloured(element.offset, "<structure>")),
+            "graphics" | "toolspecific" => xml.skip(&element)?,
+            other if strict => {
+                let (other, label) = (excerpt(other), excerpt(label.name));
+                let cause = format!("<{other}> inside <{label}> is not supported");
+                return Err(Fault::unsupported(element.offset, cause));
+            }
+            _ => xml.skip(&element)?,
+        }
+    }
+    if strict && has_token && is_blank(&value) {
+        return Err(Fault::unsupported(label.offset, "<token> without a value is not supported"));
+    }
+    Ok(value)
+}
+
+fn is_blank(text: &str) -> bool {
+    text.trim_start().is_empty()
+}
+
+/// A name on one line, or `None` if it is blank.
+pub(super) fn tidy_name(name: &str) -> Option<String> {
+    let is_gap = |c: char| c.is_whitespace() || c.is_control();
+    let mut words = name.split(is_gap).filter(|word| !word.is_empty());
+    let first = words.next()?.to_owned();
+    Some(words.fold(first, |name, word| name + " " + word))
+}
+
+pub(super) fn coloured(offset: usize, sign: &str) -> Fault {
+    let cause = format!("coloured nets are not supported ({sign}); unfold the net to a P/T net");
+    Fault::unsupported(offset, cause)
+}
+
+/// Reads the counts of one net. PIPE writes `colour,count` pairs, which are a plain count as long
+/// as the whole net uses one colour.
+#[derive(Default)]
+pub(super) struct Counts {
+    colour: Option<String>,
+}
+
+impl Counts {
+    /// The count in `text`, or `None` if it is blank. `what` names it in messages.
+    pub fn read(&mut self, text: &str, what: &str, offset: usize) -> Parsed<Option<u64>> {
+        let text = text.trim();
+        if !(text.starts_with(char::is_alphabetic) && text.contains(',')) {
+            return natural(text, what, offset);
+        }
+        let mut total = None;
+        let mut fields = text.split(',').map(str::trim);
+        while let Some(colour) = fields.next() {
+            let count = fields.next().ok_or_else(|| no_natural(text, what, offset))?;
+            let Some(count) = natural(count, what, offset)? else { continue };
+            if count > 0 {
+                let first = self.colour.get_or_insert_with(|| colour.to_owned());
+                if first != colour {
+                    let sign = format!("tokens '{}' and '{}'", excerpt(first), excerpt(colour));
+                    return Err(coloured(offset, &sign));
+                }
+                if total > Some(0) {
+                    return Err(no_natural(text, what, offset));
+                }
+            }
+            total = total.max(Some(count));
+        }
+        Ok(total)
+    }
+}
+
+/// `3`, `+3` or `3.0`. `3.000` is refused, since it may mean three thousand.
+fn natural(text: &str, what: &str, offset: usize) -> Parsed<Option<u64>> {
+    if text.is_empty() {
+        return Ok(None);
+    }
+    let digits = text.strip_prefix('+').unwrap_or(text);
+    let digits = digits.strip_suffix(".0").unwrap_or(digits);
+    if digits.is_empty() || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
+        return Err(no_natural(text, what, offset));
+    }
+    number::from_digits(digits, offset).map(Some)
+}
+
+fn no_natural(text: &str, what: &str, offset: usize) -> Fault {
+    let shown = excerpt(text);
+    if text.contains("#(") || text.contains("cap(") {
+        let cause = format!("marking-dependent weights ('{shown}') are not supported");
+        return Fault::unsupported(offset, cause);
+    }
+    if text.contains('`') || text.contains('\'') {
+        return coloured(offset, &format!("the {what} {shown}"));
+    }
+    let negative = text.strip_prefix('-').is_some_and(|rest| rest.parse::<f64>().is_ok());
+    let fault = if negative { "is negative" } else { "is not a whole number" };
+    Fault::invalid(offset, format!("the {what} '{shown}' {fault}"))
+}

@@ -1,0 +1,228 @@
+//! From drafts to a net: ids are looked up, references followed, components joined, arcs added up.
+
+use std::collections::hash_map::Entry;
+
+use foldhash::{HashMap, HashMapExt, HashSet};
+
+use super::document::Shared;
+use super::draft::{Arc, ArcKind, Draft, Node, NodeKind};
+use crate::input::{Fault, Parsed, excerpt};
+use crate::limits::Limits;
+use crate::net::model::{Net, Place, Transition, Update};
+use crate::net::number::too_large;
+
+/// How many nodes or arcs pass between two looks at the limits.
+const POLL_ITEMS: usize = 1 << 12;
+
+/// What a node of a draft stands for in the net.
+#[derive(Clone, Copy)]
+enum Target {
+    Place(usize),
+    Transition(usize),
+}
+
+/// An arc with both its ends found.
+struct Link {
+    place: usize,
+    into_transition: bool,
+    kind: ArcKind,
+    weight: u64,
+    offset: usize,
+}
+
+pub(super) struct Linker<'a> {
+    net: Net,
+    /// The arcs of each transition.
+    links: Vec<Vec<Link>>,
+    shared: &'a Shared<'a>,
+    /// The shared nodes met so far, by whether they are places and by name.
+    joined: HashMap<(bool, String), Target>,
+    steps: usize,
+    limits: &'a Limits,
+}
+
+impl<'a> Linker<'a> {
+    pub fn new(shared: &'a Shared<'a>, limits: &'a Limits) -> Self {
+        let (net, joined) = (Net::default(), HashMap::new());
+        Self { net, links: Vec::new(), shared, joined, steps: 0, limits }
+    }
+
+    /// Adds a net. The ids and names of its own nodes get `prefix`.
+    pub fn add(&mut self, draft: &Draft, prefix: &str) -> Parsed<()> {
+        if draft.nodes.len() + draft.arcs.len() > POLL_ITEMS {
+            let per_node = size_of::<Transition>() + size_of::<(&str, usize)>();
+            self.limits
+                .reserve(draft.nodes.len() * per_node + draft.arcs.len() * size_of::<Link>())?;
+        }
+        let mut index = HashMap::with_capacity(draft.nodes.len());
+        let mut targets = Vec::with_capacity(draft.nodes.len());
+        for (i, node) in draft.nodes.iter().enumerate() {
+            self.poll()?;
+            if index.insert(&*node.id, i).is_some() {
+                let cause = format!("two nodes have the id '{}'", excerpt(&node.id));
+                return Err(Fault::invalid(node.offset, cause));
+            }
+            targets.push(self.add_node(node, prefix));
+        }
+        let targets = self.follow_references(&draft.nodes, &index, targets)?;
+        let find = |id: &str| index.get(id).map(|&i| targets[i]);
+        for (page, offset) in &draft.subprocesses {
+            if !matches!(find(page), Some(Target::Transition(_))) {
+                let cause = "a <net> inside a <page> that refines no transition is not supported";
+                return Err(Fault::unsupported(*offset, cause));
+            }
+        }
+        draft.arcs.iter().try_for_each(|arc| self.add_arc(arc, find))
+    }
+
+    /// Returns `None` for a reference.
+    fn add_node(&mut self, node: &Node, prefix: &str) -> Option<Target> {
+        let label = node.name.as_deref().unwrap_or(&node.id);
+        let is_place = matches!(node.kind, NodeKind::Place { .. });
+        let (is_shared, next) = match node.kind {
+            NodeKind::Place { .. } => {
+                (self.shared.places.contains_key(label), Target::Place(self.net.places.len()))
+            }
+            NodeKind::Transition => {
+                (self.shared.transitions.contains(label), Target::Transition(self.links.len()))
+            }
+            NodeKind::Reference { .. } => return None,
+        };
+        let (id, name) = if is_shared {
+            match self.joined.entry((is_place, label.to_owned())) {
+                Entry::Occupied(entry) => return Some(*entry.get()),
+                Entry::Vacant(entry) => entry.insert(next),
+            };
+            (label.to_owned(), None)
+        } else {
+            ([prefix, &node.id].concat(), node.name.as_ref().map(|name| [prefix, name].concat()))
+        };
+        if let NodeKind::Place { tokens, capacity } = node.kind {
+            let tokens = self.shared.places.get(label).copied().unwrap_or(tokens);
+            let capacity = capacity.filter(|_| !is_shared);
+            self.net.places.push(Place { name, capacity, ..Place::new(id, tokens) });
+        } else {
+            self.net.transitions.push(Transition { id, name, ..Transition::default() });
+            self.links.push(Vec::new());
+        }
+        Some(next)
+    }
+
+    /// Every reference on a chain gets its target at once, so each is followed only once.
+    fn follow_references(
+        &mut self,
+        nodes: &[Node],
+        index: &HashMap<&str, usize>,
+        mut targets: Vec<Option<Target>>,
+    ) -> Parsed<Vec<Target>> {
+        let mut chain = Vec::new();
+        for start in 0..nodes.len() {
+            let fault = |i: usize, cause: &str| {
+                let Node { id, offset, .. } = &nodes[i];
+                Fault::invalid(*offset, format!("the reference '{}' {cause}", excerpt(id)))
+            };
+            let mut at = start;
+            while let (None, NodeKind::Reference { to, is_place }) = (targets[at], &nodes[at].kind)
+            {
+                self.poll()?;
+                if chain.len() == nodes.len() {
+                    return Err(fault(at, "is part of a cycle of references"));
+                }
+                chain.push((at, *is_place));
+                let missing = || fault(at, &format!("is to '{}', which is no node", excerpt(to)));
+                at = *index.get(&**to).ok_or_else(missing)?;
+            }
+            for (i, is_place) in chain.drain(..) {
+                if is_place != matches!(targets[at], Some(Target::Place(_))) {
+                    return Err(fault(i, "confuses a place with a transition"));
+                }
+                targets[i] = targets[at];
+            }
+        }
+        Ok(targets.into_iter().flatten().collect())
+    }
+
+    fn add_arc(&mut self, arc: &Arc, find: impl Fn(&str) -> Option<Target>) -> Parsed<()> {
+        self.poll()?;
+        let Arc { kind, weight, offset, .. } = *arc;
+        let end = |role: &str, id: &str| {
+            let cause = || format!("this arc's {role} '{}' is no place or transition", excerpt(id));
+            find(id).ok_or_else(|| Fault::invalid(offset, cause()))
+        };
+        let (place, transition, into_transition) =
+            match (end("source", &arc.source)?, end("target", &arc.target)?) {
+                (Target::Place(p), Target::Transition(t)) => (p, t, true),
+                (Target::Transition(t), Target::Place(p)) => (p, t, false),
+                (same, _) => {
+                    let both = if let Target::Place(_) = same { "places" } else { "transitions" };
+                    let (source, target) = (excerpt(&arc.source), excerpt(&arc.target));
+                    let cause = format!("this arc joins two {both}, '{source}' and '{target}'");
+                    return Err(Fault::invalid(offset, cause));
+                }
+            };
+        if weight > 0 {
+            self.links[transition].push(Link { place, into_transition, kind, weight, offset });
+        }
+        Ok(())
+    }
+
+    pub fn finish(mut self) -> Parsed<Net> {
+        for (t, mut links) in std::mem::take(&mut self.links).into_iter().enumerate() {
+            links.sort_unstable_by_key(|link| (link.place, link.offset));
+            for parallel in links.chunk_by(|a, b| a.place == b.place) {
+                self.poll()?;
+                combine(parallel, &mut self.net.transitions[t])?;
+            }
+        }
+        Ok(self.net)
+    }
+
+    fn poll(&mut self) -> Parsed<()> {
+        self.steps += 1;
+        if self.steps.is_multiple_of(POLL_ITEMS) {
+            self.limits.check()?;
+        }
+        Ok(())
+    }
+}
+
+/// Adds all the arcs between one place and `transition`. Weights of normal arcs add up, while read
+/// and inhibitor arcs are conditions of which the strictest counts.
+fn combine(parallel: &[Link], transition: &mut Transition) -> Parsed<()> {
+    let Link { place, offset, .. } = parallel[0];
+    let add =
+        |a: u64, b| a.checked_add(b).ok_or_else(|| too_large(offset, "the sum of parallel arcs"));
+    let (mut consumed, mut produced, mut read) = (0, 0, 0);
+    let (mut inhibited_at, mut reset) = (None::<u64>, false);
+    for &Link { kind, into_transition, weight, .. } in parallel {
+        match kind {
+            ArcKind::Normal if into_transition => consumed = add(consumed, weight)?,
+            ArcKind::Normal => produced = add(produced, weight)?,
+            ArcKind::Both => {
+                (consumed, produced) = (add(consumed, weight)?, add(produced, weight)?)
+            }
+            ArcKind::Read => read = read.max(weight),
+            ArcKind::Inhibitor => {
+                inhibited_at = Some(inhibited_at.map_or(weight, |n| n.min(weight)))
+            }
+            ArcKind::Reset => reset = true,
+        }
+    }
+    let needed = consumed.max(read);
+    transition.pre.extend((needed > 0).then_some((place, needed)));
+    transition.inhibitors.extend(inhibited_at.map(|n| (place, n)));
+    if reset {
+        transition.updates.push(Update { place, terms: Vec::new(), constant: produced.into() });
+    } else {
+        let left = add(needed - consumed, produced)?;
+        transition.post.extend((left > 0).then_some((place, left)));
+    }
+    Ok(())
+}
+
+/// An id that joining components has given to two places or to two transitions.
+pub(super) fn repeated_id(net: &Net) -> Option<&str> {
+    let (mut places, mut transitions) = (HashSet::default(), HashSet::default());
+    let place = net.places.iter().map(Place::id).find(|&id| !places.insert(id));
+    place.or_else(|| net.transitions.iter().map(Transition::id).find(|&id| !transitions.insert(id)))
+}

@@ -1,0 +1,102 @@
+//! PNML: the place/transition nets of ISO/IEC 15909-2, and the dialects that editors save.
+//!
+//! One streaming pass turns each `<net>` into a draft. The chosen drafts are then linked into a
+//! [`Net`]. Both steps take time linear in the file, and neither recurses.
+
+mod arcs;
+mod document;
+mod draft;
+mod ignored;
+mod label;
+mod link;
+mod nodes;
+mod xml;
+
+use super::model::Net;
+use crate::error::Error;
+use crate::input::{Fault, Parsed, excerpt};
+use crate::limits::Limits;
+use document::{Document, Entry, Shared};
+use ignored::Ignored;
+use link::Linker;
+
+/// How many nets a message lists.
+const MOST_LISTED: usize = 20;
+
+/// Reads the net called `wanted`, or else the file's only model.
+pub(super) fn parse(text: &str, wanted: Option<&str>, limits: &Limits) -> Parsed<Net> {
+    let Document { mut nets, shared, mut ignored, .. } =
+        Document::read(&mut xml::Xml::new(text, limits))?;
+    let are_components = !shared.is_empty() || nets.iter().all(|net| net.active.is_some());
+    if let Some(wanted) = wanted {
+        nets = vec![choose(nets, wanted)?];
+    } else if nets.len() > 1 && are_components {
+        ignored.inactive_components = nets.iter().any(|net| net.active == Some(false));
+        nets.retain(|net| net.active != Some(false));
+        if nets.is_empty() {
+            return Err(Error::invalid("no component of this model is active").into());
+        }
+    } else if nets.len() > 1 {
+        return Err(demand_choice(nets, &shared, limits));
+    }
+    join(nets, &shared, ignored, limits)
+}
+
+fn join(nets: Vec<Entry>, shared: &Shared, mut ignored: Ignored, limits: &Limits) -> Parsed<Net> {
+    let several = nets.len() > 1;
+    let mut linker = Linker::new(shared, limits);
+    let mut name = String::new();
+    for Entry { id, draft, .. } in nets {
+        let draft = draft?;
+        linker.add(&draft, &if several { format!("{id}.") } else { String::new() })?;
+        ignored.subprocesses |= !draft.subprocesses.is_empty();
+        ignored.absorb(draft.ignored);
+        if !several {
+            name = draft.name.unwrap_or(id.into_owned());
+        }
+    }
+    let net = Net { name, warnings: ignored.warnings(), ..linker.finish()? };
+    if (several || !shared.is_empty())
+        && let Some(id) = link::repeated_id(&net)
+    {
+        let cause = format!("two nodes of the joined components have the id '{}'", excerpt(id));
+        return Err(Error::invalid(cause).into());
+    }
+    Ok(net)
+}
+
+fn choose<'a>(mut nets: Vec<Entry<'a>>, wanted: &str) -> Parsed<Entry<'a>> {
+    let matching: Vec<usize> = (0..nets.len()).filter(|&i| nets[i].id == wanted).collect();
+    let wanted = excerpt(wanted);
+    let cause = match matching[..] {
+        [only] => return Ok(nets.swap_remove(only)),
+        [] => format!("there is no net with the id '{wanted}'; the file has {}", list(&nets)),
+        _ => format!("{} nets have the id '{wanted}'", matching.len()),
+    };
+    Err(Error::invalid(cause).into())
+}
+
+/// Asks for `--net`, unless no choice would help.
+fn demand_choice(nets: Vec<Entry>, shared: &Shared, limits: &Limits) -> Fault {
+    let cause = format!("the file has {} nets; choose one with --net: {}", nets.len(), list(&nets));
+    let demand = Fault::from(Error::invalid(cause));
+    let mut first = None;
+    for net in nets {
+        match join(vec![net], shared, Ignored::default(), limits) {
+            Ok(_) => return demand,
+            Err(fault) if fault.is_stop() => return fault,
+            Err(fault) => first = first.or(Some(fault)),
+        }
+    }
+    first.unwrap_or(demand)
+}
+
+fn list(nets: &[Entry]) -> String {
+    let describe = |net: &Entry| match net.draft.as_ref().ok().and_then(|d| d.name.as_deref()) {
+        Some(name) if name != net.id => format!("'{}' ({})", excerpt(&net.id), excerpt(name)),
+        _ => format!("'{}'", excerpt(&net.id)),
+    };
+    let mut listed: Vec<String> = nets.iter().take(MOST_LISTED).map(describe).collect();
+    listed.extend((nets.len() > MOST_LISTED).then(|| "…".into()));
+    listed.join(", ")
+}

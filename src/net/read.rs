@@ -1,0 +1,86 @@
+//! Reading a net, with the format told from the content.
+
+use std::path::Path;
+
+use super::model::Net;
+use super::{pnml, spec};
+use crate::error::{Error, Result};
+use crate::input::{self, excerpt};
+use crate::limits::Limits;
+
+/// Choices for [`Net::read_with`].
+///
+/// ```
+/// let options = dickson::net::ReadOptions::default().net("second");
+/// ```
+#[derive(Clone, Debug, Default)]
+pub struct ReadOptions {
+    pub(crate) net: Option<String>,
+}
+
+impl ReadOptions {
+    /// Picks the net with this id from a PNML file that has several.
+    #[must_use]
+    pub fn net(mut self, id: impl Into<String>) -> Self {
+        self.net = Some(id.into());
+        self
+    }
+}
+
+impl Net {
+    /// Reads PNML or mist's `.spec` from a file, which may be gzipped, from a contest folder or
+    /// archive, or from standard input for `-`.
+    ///
+    /// # Errors
+    ///
+    /// If the input cannot be read, is malformed, or uses a feature that is not supported.
+    pub fn read(path: impl AsRef<Path>) -> Result<Net> {
+        Self::read_with(path, &ReadOptions::default(), &Limits::new())
+    }
+
+    /// [`Net::read`], with options and limits.
+    ///
+    /// # Errors
+    ///
+    /// As for [`Net::read`], and if a limit is reached.
+    pub fn read_with(
+        path: impl AsRef<Path>,
+        options: &ReadOptions,
+        limits: &Limits,
+    ) -> Result<Net> {
+        let input = input::read_model(path.as_ref(), limits)?;
+        let net = Self::parse_with(&input.text, options, limits);
+        let mut net = net.map_err(|error| error.in_file(&input.name))?;
+        net.warnings.extend(input.warning);
+        Ok(net)
+    }
+
+    /// Reads PNML or `.spec` from a string.
+    ///
+    /// ```
+    /// let net = dickson::net::Net::parse("vars x rules true -> x' = x + 1; init x = 0")?;
+    /// assert_eq!(net.places()[0].id(), "x");
+    /// # Ok::<(), dickson::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If the text is malformed, or uses a feature that is not supported.
+    pub fn parse(text: &str) -> Result<Net> {
+        Self::parse_with(text, &ReadOptions::default(), &Limits::new())
+    }
+
+    pub(crate) fn parse_with(text: &str, options: &ReadOptions, limits: &Limits) -> Result<Net> {
+        let text = text.trim_start_matches('\u{feff}');
+        let parsed = match (text.trim_start().chars().next(), &options.net) {
+            (None, _) => return Err(Error::invalid("the input is empty")),
+            (Some('<'), wanted) => pnml::parse(text, wanted.as_deref(), limits),
+            (Some(_), None) => spec::parse(text, limits),
+            (Some(_), Some(id)) => {
+                let cause = format!("there is no net '{}': only PNML has net ids", excerpt(id));
+                return Err(Error::invalid(cause));
+            }
+        };
+        parsed.map_err(|fault| fault.locate(text))
+    }
+}

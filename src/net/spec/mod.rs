@@ -1,0 +1,267 @@
+//! mist's `.spec` format: `vars`, `rules`, `init`, `target` and `invariants`.
+//!
+//! Rules become the transitions `t0`, `t1`, … in file order. Invariants are unchecked hints, so
+//! they are read and not used.
+
+mod lexer;
+mod rule;
+
+use std::collections::hash_map::Entry;
+
+use foldhash::HashMap;
+
+use super::model::{Net, Place, Update};
+use super::number::too_large;
+use crate::input::{Fault, Parsed, excerpt};
+use crate::limits::Limits;
+use crate::order::Count;
+use lexer::{Lexer, Token};
+use rule::{Constraint, Rule, intersect};
+
+const COMMA: Token = Token::Sign(b',');
+const SEMICOLON: Token = Token::Sign(b';');
+
+pub(super) fn parse(text: &str, limits: &Limits) -> Parsed<Net> {
+    let lexer = Lexer::new(text, limits)?;
+    let mut parser = Parser { lexer, index: HashMap::default(), net: Net::default() };
+    parser.variables()?;
+    parser.rules()?;
+    parser.initial_marking()?;
+    parser.target()?;
+    parser.invariants()?;
+    parser.lexer.expect(Token::End, "the end of the file")?;
+    Ok(parser.net)
+}
+
+struct Parser<'a> {
+    lexer: Lexer<'a>,
+    index: HashMap<&'a str, usize>,
+    net: Net,
+}
+
+impl Parser<'_> {
+    fn at_section_end(&self) -> bool {
+        matches!(
+            self.lexer.token,
+            Token::End | Token::Word("vars" | "rules" | "init" | "target" | "invariants")
+        )
+    }
+
+    fn variables(&mut self) -> Parsed<()> {
+        self.lexer
+            .expect(Token::Word("vars"), "a net, as PNML or as .spec starting with 'vars'")?;
+        while let Token::Word(name) = self.lexer.token
+            && !self.at_section_end()
+        {
+            let Entry::Vacant(entry) = self.index.entry(name) else {
+                let cause = format!("the variable '{}' is declared twice", excerpt(name));
+                return Err(Fault::invalid(self.lexer.offset, cause));
+            };
+            entry.insert(self.net.places.len());
+            self.net.places.push(Place { initial: Count::Omega, ..Place::new(name, 0) });
+            self.lexer.advance()?;
+            self.lexer.eat(COMMA)?;
+        }
+        self.lexer.expect(Token::Word("rules"), "a variable or 'rules'")
+    }
+
+    fn rules(&mut self) -> Parsed<()> {
+        let mut rule = Rule::default();
+        let mut last_assigned_in = vec![usize::MAX; self.net.places.len()];
+        while !self.at_section_end() {
+            let number = self.net.transitions.len();
+            rule.offset = self.lexer.offset;
+            if self.lexer.token != Token::Arrow {
+                self.conjunction(&mut rule.guards)?;
+            }
+            self.lexer.expect(Token::Arrow, "',' or '->'")?;
+            while self.lexer.token != SEMICOLON && !self.at_section_end() {
+                let offset = self.lexer.offset;
+                let place = self.assignment(&mut rule)?;
+                if std::mem::replace(&mut last_assigned_in[place], number) == number {
+                    let cause = format!("this rule assigns '{}' twice", self.name(place));
+                    return Err(Fault::invalid(offset, cause));
+                }
+                if !self.lexer.eat(COMMA)? {
+                    break;
+                }
+            }
+            if !self.at_section_end() {
+                self.lexer.expect(SEMICOLON, "',' or ';'")?;
+            }
+            let transition = rule.take_transition(format!("t{number}"), &self.net.places)?;
+            self.net.transitions.push(transition);
+        }
+        Ok(())
+    }
+
+    /// Adds `x' = sum` to `rule`, and returns x.
+    fn assignment(&mut self, rule: &mut Rule) -> Parsed<usize> {
+        let offset = self.lexer.offset;
+        let place = self.variable()?;
+        self.lexer.expect(Token::Sign(b'\''), "an update such as x' = x + 1")?;
+        self.lexer.expect(Token::Sign(b'='), "'='")?;
+        let (mut own, mut others, mut constant) = (0, Vec::new(), 0);
+        let mut negative = self.lexer.eat(Token::Sign(b'-'))?;
+        loop {
+            let term_offset = self.lexer.offset;
+            // Far fewer than 2^63 terms fit in a file, so these sums stay within 128 bits.
+            match self.term()? {
+                (n, None) => constant += if negative { -i128::from(n) } else { i128::from(n) },
+                (0, Some(_)) => {}
+                (_, Some(source)) if negative => {
+                    let name = self.name(source);
+                    let cause = format!("subtracting a variable ('{name}') is not supported");
+                    return Err(Fault::unsupported(term_offset, cause));
+                }
+                (n, Some(source)) if source == place => own += u128::from(n),
+                (n, Some(source)) => others.push((source, u128::from(n))),
+            }
+            negative = self.lexer.eat(Token::Sign(b'-'))?;
+            if !negative && !self.lexer.eat(Token::Sign(b'+'))? {
+                break;
+            }
+        }
+        let fit = |n: u128| u64::try_from(n).map_err(|_| too_large(offset, "a sum in this update"));
+        fit(constant.unsigned_abs())?;
+        if own == 1 && others.is_empty() {
+            rule.shifts.push((place, constant));
+        } else {
+            others.extend((own > 0).then_some((place, own)));
+            others.sort_unstable();
+            let sources = others.chunk_by(|a, b| a.0 == b.0);
+            let terms = sources.map(|same| Ok((same[0].0, fit(same.iter().map(|t| t.1).sum())?)));
+            rule.updates.push(Update { place, terms: terms.collect::<Parsed<_>>()?, constant });
+        }
+        Ok(place)
+    }
+
+    /// `n`, `x`, `n*x`, `nx` or `x*n`, as a number and perhaps a variable.
+    fn term(&mut self) -> Parsed<(u64, Option<usize>)> {
+        let times = Token::Sign(b'*');
+        if let Token::Number(n) = self.lexer.token {
+            let after = self.lexer.end;
+            self.lexer.advance()?;
+            // `2x` is a product, but `0 x' = …` lacks a comma.
+            let joined = matches!(self.lexer.token, Token::Word(_)) && self.lexer.offset == after;
+            let scaled = joined || self.lexer.eat(times)?;
+            return Ok((n, scaled.then(|| self.variable()).transpose()?));
+        }
+        let source = self.variable()?;
+        Ok((if self.lexer.eat(times)? { self.lexer.number()? } else { 1 }, Some(source)))
+    }
+
+    fn initial_marking(&mut self) -> Parsed<()> {
+        self.lexer.expect(Token::Word("init"), "a rule or 'init'")?;
+        let mut constraints = Vec::new();
+        if !self.at_section_end() {
+            self.conjunction(&mut constraints)?;
+            self.lexer.eat(SEMICOLON)?;
+        }
+        if !self.at_section_end() {
+            return Err(self.lexer.expected("',' or 'target' (init has no alternatives)"));
+        }
+        intersect(&mut constraints);
+        for Constraint { place, least, most, offset } in constraints {
+            if most.is_some_and(|most| most < least) {
+                let cause = format!("no initial count of '{}' satisfies this", self.name(place));
+                return Err(Fault::invalid(offset, cause));
+            }
+            self.net.places[place].initial = most.map_or(Count::Omega, Count::Finite);
+            self.net.places[place].initial_least = least;
+        }
+        Ok(())
+    }
+
+    fn target(&mut self) -> Parsed<()> {
+        if !self.lexer.eat(Token::Word("target"))? {
+            return Ok(());
+        }
+        let mut constraints = Vec::new();
+        while !self.at_section_end() {
+            self.conjunction(&mut constraints)?;
+            self.lexer.eat(SEMICOLON)?;
+            intersect(&mut constraints);
+            if self.net.target_refusal.is_none()
+                && let Some(capped) = constraints.iter().find(|c| c.most.is_some())
+            {
+                self.net.target_refusal = Some(format!(
+                    "the target is not upward-closed: it bounds '{}' from above",
+                    self.name(capped.place)
+                ));
+            }
+            let needed = constraints.drain(..).filter(|c| c.least > 0);
+            self.net.target.push(needed.map(|c| (c.place, c.least)).collect());
+        }
+        if self.net.target_refusal.is_some() {
+            self.net.target.clear();
+        }
+        Ok(())
+    }
+
+    fn invariants(&mut self) -> Parsed<()> {
+        if self.lexer.eat(Token::Word("invariants"))? {
+            while !self.at_section_end() {
+                self.lexer.advance()?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Constraints with commas between them.
+    fn conjunction(&mut self, constraints: &mut Vec<Constraint>) -> Parsed<()> {
+        loop {
+            if self.lexer.token == Token::Word("true") && !self.index.contains_key("true") {
+                self.lexer.advance()?;
+            } else {
+                constraints.push(self.constraint()?);
+            }
+            if !self.lexer.eat(COMMA)? || self.at_section_end() {
+                return Ok(());
+            }
+        }
+    }
+
+    fn constraint(&mut self) -> Parsed<Constraint> {
+        let offset = self.lexer.offset;
+        let place = self.variable()?;
+        let lexer = &mut self.lexer;
+        let (least, most) = if lexer.eat(Token::AtLeast)? {
+            (lexer.number()?, None)
+        } else if lexer.eat(Token::Sign(b'='))? {
+            lexer.number().map(|n| (n, Some(n)))?
+        } else if lexer.eat(Token::AtMost)? {
+            (0, Some(lexer.number()?))
+        } else if lexer.eat(Token::Sign(b'>'))? {
+            (lexer.number()?.checked_add(1).ok_or_else(|| too_large(offset, "this bound"))?, None)
+        } else if lexer.eat(Token::Sign(b'<'))? {
+            // Nothing is below 0, and nothing is in [1, 0].
+            lexer.number()?.checked_sub(1).map_or((1, Some(0)), |most| (0, Some(most)))
+        } else {
+            lexer.expect(Token::Word("in"), "'>=', '=' or 'in'")?;
+            lexer.expect(Token::Sign(b'['), "'['")?;
+            let least = lexer.number()?;
+            lexer.expect(COMMA, "','")?;
+            let most = lexer.number()?;
+            lexer.expect(Token::Sign(b']'), "']'")?;
+            (least, Some(most))
+        };
+        Ok(Constraint { place, least, most, offset })
+    }
+
+    fn variable(&mut self) -> Parsed<usize> {
+        let Token::Word(name) = self.lexer.token else {
+            return Err(self.lexer.expected("a variable"));
+        };
+        let Some(&place) = self.index.get(name) else {
+            let cause = format!("'{}' is not declared under 'vars'", excerpt(name));
+            return Err(Fault::invalid(self.lexer.offset, cause));
+        };
+        self.lexer.advance()?;
+        Ok(place)
+    }
+
+    fn name(&self, place: usize) -> String {
+        excerpt(&self.net.places[place].id)
+    }
+}
