@@ -16,7 +16,7 @@ use crate::input::{Fault, Parsed, excerpt};
 use crate::limits::Limits;
 use crate::order::Count;
 use lexer::{Lexer, Token};
-use rule::{Constraint, Rule, intersect};
+use rule::{Assignment, Constraint, Rule, intersect};
 
 const COMMA: Token = Token::Sign(b',');
 const SEMICOLON: Token = Token::Sign(b';');
@@ -67,7 +67,7 @@ impl Parser<'_> {
 
     fn rules(&mut self) -> Parsed<()> {
         let mut rule = Rule::default();
-        let mut last_assigned_in = vec![usize::MAX; self.net.places.len()];
+        let (mut first_override, mut overrides) = (None, 0);
         while !self.at_section_end() {
             let number = self.net.transitions.len();
             rule.offset = self.lexer.offset;
@@ -76,12 +76,7 @@ impl Parser<'_> {
             }
             self.lexer.expect(Token::Arrow, "',' or '->'")?;
             while self.lexer.token != SEMICOLON && !self.at_section_end() {
-                let offset = self.lexer.offset;
-                let place = self.assignment(&mut rule)?;
-                if std::mem::replace(&mut last_assigned_in[place], number) == number {
-                    let cause = format!("this rule assigns '{}' twice", self.name(place));
-                    return Err(Fault::invalid(offset, cause));
-                }
+                rule.assignments.push(self.assignment()?);
                 if !self.lexer.eat(COMMA)? {
                     break;
                 }
@@ -89,14 +84,28 @@ impl Parser<'_> {
             if !self.at_section_end() {
                 self.lexer.expect(SEMICOLON, "',' or ';'")?;
             }
+            if let Some(place) = rule.drop_overridden() {
+                first_override.get_or_insert((number, place));
+                overrides += 1;
+            }
             let transition = rule.take_transition(format!("t{number}"), &self.net.places)?;
             self.net.transitions.push(transition);
+        }
+        // A net of the standard suite does this, so it cannot be an error.
+        if let Some((number, place)) = first_override {
+            let others = match overrides - 1 {
+                0 => String::new(),
+                more => format!(" (likewise in {more} more)"),
+            };
+            let name = self.name(place);
+            let warning = format!("rule t{number} assigns '{name}' twice, and the last counts{others}");
+            self.net.warnings.push(warning);
         }
         Ok(())
     }
 
-    /// Adds `x' = sum` to `rule`, and returns x.
-    fn assignment(&mut self, rule: &mut Rule) -> Parsed<usize> {
+    /// `x' = sum`.
+    fn assignment(&mut self) -> Parsed<(usize, Assignment)> {
         let offset = self.lexer.offset;
         let place = self.variable()?;
         self.lexer.expect(Token::Sign(b'\''), "an update such as x' = x + 1")?;
@@ -125,15 +134,14 @@ impl Parser<'_> {
         let fit = |n: u128| u64::try_from(n).map_err(|_| too_large(offset, "a sum in this update"));
         fit(constant.unsigned_abs())?;
         if own == 1 && others.is_empty() {
-            rule.shifts.push((place, constant));
-        } else {
-            others.extend((own > 0).then_some((place, own)));
-            others.sort_unstable();
-            let sources = others.chunk_by(|a, b| a.0 == b.0);
-            let terms = sources.map(|same| Ok((same[0].0, fit(same.iter().map(|t| t.1).sum())?)));
-            rule.updates.push(Update { place, terms: terms.collect::<Parsed<_>>()?, constant });
+            return Ok((place, Assignment::Shift(constant)));
         }
-        Ok(place)
+        others.extend((own > 0).then_some((place, own)));
+        others.sort_unstable();
+        let sources = others.chunk_by(|a, b| a.0 == b.0);
+        let terms = sources.map(|same| Ok((same[0].0, fit(same.iter().map(|t| t.1).sum())?)));
+        let terms = terms.collect::<Parsed<_>>()?;
+        Ok((place, Assignment::Affine(Update { place, terms, constant })))
     }
 
     /// `n`, `x`, `n*x`, `nx` or `x*n`, as a number and perhaps a variable.

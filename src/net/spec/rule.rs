@@ -29,33 +29,46 @@ pub(super) fn intersect(constraints: &mut Vec<Constraint>) {
     });
 }
 
+/// The right side of `x' = …`.
+pub(super) enum Assignment {
+    /// `x + n`.
+    Shift(i128),
+    Affine(Update),
+}
+
 /// One rule. Its lists are used again for the next, to spare allocations.
 #[derive(Default)]
 pub(super) struct Rule {
     pub offset: usize,
     pub guards: Vec<Constraint>,
-    /// `(x, n)` for each `x' = x + n`.
-    pub shifts: Vec<(usize, i128)>,
-    pub updates: Vec<Update>,
+    pub assignments: Vec<(usize, Assignment)>,
 }
 
 impl Rule {
-    /// Empties the rule into a transition. No place may be assigned twice.
+    /// Sorts the assignments by place and keeps the last for each. Returns a place that had several.
+    pub fn drop_overridden(&mut self) -> Option<usize> {
+        self.assignments.reverse();
+        self.assignments.sort_by_key(|assignment| assignment.0);
+        let repeated = self.assignments.windows(2).find(|pair| pair[0].0 == pair[1].0);
+        let repeated = repeated.map(|pair| pair[0].0);
+        self.assignments.dedup_by_key(|assignment| assignment.0);
+        repeated
+    }
+
+    /// Empties the rule into a transition, after [`Rule::drop_overridden`].
     pub fn take_transition(&mut self, id: String, places: &[Place]) -> Parsed<Transition> {
         let offset = self.offset;
-        // A decrement implies its guard. An increment gets an empty one, to be met in the loop below.
-        self.guards.extend(self.shifts.iter().map(|&(place, shift)| Constraint {
-            place,
-            least: u64::try_from(-shift).unwrap_or(0),
-            most: None,
-            offset,
+        // A decrement implies its guard. Other assignments get an empty one, to be met below.
+        self.guards.extend(self.assignments.iter().map(|&(place, ref assignment)| {
+            let least = match assignment {
+                Assignment::Shift(shift) => u64::try_from(-shift).unwrap_or(0),
+                Assignment::Affine(_) => 0,
+            };
+            Constraint { place, least, most: None, offset }
         }));
         intersect(&mut self.guards);
-        self.shifts.sort_unstable();
-        self.updates.sort_unstable_by_key(|update| update.place);
-        let updates = std::mem::take(&mut self.updates);
-        let mut transition = Transition { id, updates, ..Transition::default() };
-        let mut shifts = self.shifts.drain(..).peekable();
+        let mut transition = Transition { id, ..Transition::default() };
+        let mut assignments = self.assignments.drain(..).peekable();
         for Constraint { place, least, most, .. } in self.guards.drain(..) {
             let overflow = |what: &str| {
                 too_large(offset, &format!("this rule's {what} '{}'", excerpt(&places[place].id)))
@@ -67,12 +80,16 @@ impl Rule {
                 let too_many = most.checked_add(1).ok_or_else(|| overflow("bound on"))?;
                 transition.inhibitors.push((place, too_many));
             }
-            let shift = shifts.next_if(|shift| shift.0 == place).map_or(0, |shift| shift.1);
-            let left =
-                u64::try_from(i128::from(least) + shift).map_err(|_| overflow("count of"))?;
-            if left > 0 && transition.update_of(place).is_none() {
-                transition.post.push((place, left));
-            }
+            let shift = match assignments.next_if(|assignment| assignment.0 == place) {
+                None => 0,
+                Some((_, Assignment::Shift(shift))) => shift,
+                Some((_, Assignment::Affine(update))) => {
+                    transition.updates.push(update);
+                    continue;
+                }
+            };
+            let left = u64::try_from(i128::from(least) + shift).map_err(|_| overflow("count of"))?;
+            transition.post.extend((left > 0).then_some((place, left)));
         }
         Ok(transition)
     }
