@@ -3,3 +3,9 @@
 pub(crate) mod file;
 
 pub(crate) mod text;
+
+pub(crate) mod html;
+
+pub(crate) mod markup;
+
+pub(crate) mod picture;

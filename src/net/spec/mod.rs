@@ -98,7 +98,8 @@ impl Parser<'_> {
                 more => format!(" (likewise in {more} more)"),
             };
             let name = self.name(place);
-            let warning = format!("rule t{number} assigns '{name}' twice, and the last counts{others}");
+            let warning =
+                format!("rule t{number} assigns '{name}' twice, and the last counts{others}");
             self.net.warnings.push(warning);
         }
         Ok(())

@@ -88,7 +88,8 @@ impl Rule {
                     continue;
                 }
             };
-            let left = u64::try_from(i128::from(least) + shift).map_err(|_| overflow("count of"))?;
+            let left =
+                u64::try_from(i128::from(least) + shift).map_err(|_| overflow("count of"))?;
             transition.post.extend((left > 0).then_some((place, left)));
         }
         Ok(transition)

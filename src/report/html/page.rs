@@ -1,0 +1,91 @@
+//! The frame of every page: its style, its script and its sections.
+
+use crate::report::markup::escape;
+
+const STYLE: &str = include_str!("page.css");
+const SCRIPT: &str = include_str!("page.js");
+
+/// The page may load nothing, which also keeps a fault in escaping from reaching the network.
+const POLICY: &str =
+    "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
+
+/// A page under construction. Every method takes plain text and escapes it, except [`Page::raw`].
+pub(crate) struct Page {
+    title: String,
+    subtitle: String,
+    headings: Vec<String>,
+    body: String,
+}
+
+impl Page {
+    pub fn new(title: &str, subtitle: &str) -> Self {
+        let (title, subtitle) = (escape(title), escape(subtitle));
+        Self { title, subtitle, headings: Vec::new(), body: String::new() }
+    }
+
+    /// The result in one sentence. `settled` is false for a partial result or a failed check.
+    pub fn answer(&mut self, sentence: &str, settled: bool) {
+        let class = if settled { "answer" } else { "answer open" };
+        self.body += &format!("<p class=\"{class}\">{}</p>\n", escape(sentence));
+    }
+
+    /// A list of names and values.
+    pub fn facts(&mut self, facts: &[(&str, String)]) {
+        self.body += "<dl>\n";
+        for (name, value) in facts {
+            self.body += &format!("<dt>{}</dt><dd>{}</dd>\n", escape(name), escape(value));
+        }
+        self.body += "</dl>\n";
+    }
+
+    /// Starts a section, and lists it at the top of the page.
+    pub fn section(&mut self, heading: &str) {
+        let heading = escape(heading);
+        self.body += &format!("<h2 id=\"section-{}\">{heading}</h2>\n", self.headings.len());
+        self.headings.push(heading);
+    }
+
+    pub fn paragraph(&mut self, text: &str) {
+        self.body += &format!("<p>{}</p>\n", escape(text));
+    }
+
+    /// Says what was left out.
+    pub fn note(&mut self, text: &str) {
+        self.body += &format!("<p class=\"note\">{}</p>\n", escape(text));
+    }
+
+    /// Adds markup that is escaped already, such as a table or an SVG picture.
+    pub fn raw(&mut self, markup: &str) {
+        self.body += markup;
+    }
+
+    pub fn finish(self) -> String {
+        let Self { title, subtitle, headings, body } = self;
+        let link = |(i, heading)| format!("<a href=\"#section-{i}\">{heading}</a>");
+        let links = headings.iter().enumerate().map(link).collect::<Vec<_>>().join("\n");
+        let version = env!("CARGO_PKG_VERSION");
+        format!(
+            r#"<!DOCTYPE html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="{POLICY}">
+<link rel="icon" href="data:,">
+<title>{title}</title>
+<style>
+{STYLE}</style>
+</head>
+<body>
+<header><h1>{title}</h1><p>{subtitle}</p><nav>{links}</nav></header>
+<main>
+{body}</main>
+<footer>Written by dickson {version}</footer>
+<script>
+{SCRIPT}</script>
+</body>
+</html>
+"#
+        )
+    }
+}

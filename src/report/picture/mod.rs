@@ -1,0 +1,3 @@
+//! Pictures: graphs as DOT and SVG, and plots.
+
+pub(crate) mod plot;
