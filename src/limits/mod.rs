@@ -165,6 +165,11 @@ impl Limits {
         if self.memory.admits(bytes as u64) { Ok(()) } else { Err(Stop::Memory) }
     }
 
+    /// As [`Limits::reserve`], but free for sizes that the periodic check catches in time.
+    pub(crate) fn reserve_if_large(&self, bytes: usize) -> Result<(), Stop> {
+        if bytes < 1 << 20 { Ok(()) } else { self.reserve(bytes) }
+    }
+
     /// Shows a line of progress, if anyone is watching and one is due.
     pub(crate) fn progress(&self, line: impl FnOnce() -> String) {
         let Some(sink) = &self.progress else { return };
