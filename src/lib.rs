@@ -1,6 +1,8 @@
 //! Petri nets, vector addition systems and incrementing counter automata, with the bounds that
 //! Dickson's Lemma puts on their algorithms.
 
+pub mod bounds;
+
 #[doc(hidden)]
 pub mod cli;
 
@@ -21,6 +23,8 @@ mod order;
 mod random;
 
 mod report;
+
+mod sequence;
 
 mod sys;
 

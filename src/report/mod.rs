@@ -1,5 +1,7 @@
 //! Outcomes as text, JSON and pictures. Nothing here computes an answer.
 
+pub(crate) mod bounds;
+
 pub(crate) mod file;
 
 pub(crate) mod text;

@@ -1,0 +1,9 @@
+//! The bounds report that every command shares: an assessment as text and as JSON.
+
+mod json;
+mod numbers;
+mod text;
+
+pub(crate) use json::{json, ladder_json, magnitude_json};
+pub(crate) use numbers::{brief, brief_number, relation};
+pub(crate) use text::{row, write, write_ladder};
