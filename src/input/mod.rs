@@ -8,6 +8,11 @@ mod bytes;
 mod encoding;
 mod fault;
 
+#[cfg(test)]
+pub(crate) mod mutate;
+#[cfg(test)]
+mod tests;
+
 use std::path::Path;
 
 pub(crate) use fault::{Fault, Parsed, excerpt};
@@ -52,7 +57,10 @@ pub(crate) fn read_model(path: &Path, limits: &Limits) -> Result<Text> {
         let missing = || Error::invalid(format!("this folder has no {MODEL}")).in_file(&name);
         return read_companion(path, MODEL, limits)?.ok_or_else(missing);
     }
-    let bytes = unpacked(path, limits)?;
+    model_in(name, unpacked(path, limits)?, limits)
+}
+
+fn model_in(name: String, bytes: Vec<u8>, limits: &Limits) -> Result<Text> {
     if !archive::is_tar(&bytes) {
         return Text::decode(name, bytes, limits);
     }

@@ -9,6 +9,8 @@ mod spec;
 
 #[cfg(test)]
 pub(crate) mod generate;
+#[cfg(test)]
+mod outline;
 
 pub(crate) use model::{Class, Update};
 pub use model::{Net, Place, Transition};

@@ -84,3 +84,53 @@ impl Net {
         parsed.map_err(|fault| fault.locate(text))
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::time::Duration;
+
+    use super::*;
+    use crate::error::ErrorKind;
+    use crate::input::mutate::{cases, mutate};
+    use crate::limits::Stop;
+    use crate::net::outline::outline;
+    use crate::random::Rng;
+
+    const SAMPLES: [&str; 3] = [
+        include_str!("../../tests/fixtures/nets/quirks.pnml"),
+        include_str!("../../tests/fixtures/nets/components.pnml"),
+        include_str!("../../tests/fixtures/nets/quirks.spec"),
+    ];
+
+    #[test]
+    fn a_damaged_file_gives_a_well_formed_net_or_a_short_message() {
+        let (options, limits) = (ReadOptions::default(), Limits::new());
+        let mut read = [0; SAMPLES.len()];
+        for seed in 0..cases(30_000) {
+            let sample = seed as usize % SAMPLES.len();
+            let bytes = mutate(SAMPLES[sample].as_bytes(), &mut Rng::new(seed));
+            match Net::parse_with(&String::from_utf8_lossy(&bytes), &options, &limits) {
+                Ok(net) => read[sample] += usize::from(!outline(&net).is_empty()),
+                Err(error) => {
+                    let message = error.message();
+                    assert!(
+                        message.len() < 1_000 && !message.contains(char::is_control),
+                        "{error}"
+                    );
+                }
+            }
+        }
+        assert!(read.iter().all(|&count| count > 0));
+    }
+
+    #[test]
+    fn a_limit_stops_the_reading() {
+        let limits = Limits::new().timeout(Duration::ZERO);
+        let pnml = format!("<pnml><net>{}</net></pnml>", "<page/>".repeat(10_000));
+        let spec = format!("vars rules {} init", "true -> ;".repeat(10_000));
+        for text in [pnml, spec] {
+            let error = Net::parse_with(&text, &ReadOptions::default(), &limits).unwrap_err();
+            assert_eq!(error.kind(), ErrorKind::Stopped(Stop::Timeout));
+        }
+    }
+}

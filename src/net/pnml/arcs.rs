@@ -141,6 +141,7 @@ fn kind_in_tool_data<'a>(xml: &mut Xml<'a>, data: &Element<'a>, kind: &mut ArcKi
                     Ok(())
                 })?;
             }
+            Content::EndTag => {}
             Content::Text(text) => mention = mention.or(is_special(&text).then_some(text)),
         }
         next = xml.content(data)?;

@@ -26,6 +26,10 @@ fn read<'a>(xml: &mut Xml<'a>, label: &Element<'a>, strict: bool) -> Parsed<Cow<
     while let Some(content) = xml.content(label)? {
         let element = match content {
             Content::Element(element) => element,
+            Content::EndTag => {
+                continues = false;
+                continue;
+            }
             Content::Text(piece) => {
                 if continues {
                     value.to_mut().push_str(&piece);

@@ -12,6 +12,9 @@ mod link;
 mod nodes;
 mod xml;
 
+#[cfg(test)]
+mod tests;
+
 use super::model::Net;
 use crate::error::Error;
 use crate::input::{Fault, Parsed, excerpt};

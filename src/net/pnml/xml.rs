@@ -30,6 +30,7 @@ pub(super) struct Element<'a> {
 pub(super) enum Content<'a> {
     Element(Element<'a>),
     Text(Cow<'a, str>),
+    EndTag,
 }
 
 pub(super) struct Xml<'a> {
@@ -66,11 +67,11 @@ impl<'a> Xml<'a> {
     pub fn descendant(&mut self, ancestor: &Element) -> Parsed<Option<Element<'a>>> {
         self.seek(ancestor, |content| match content {
             Content::Element(element) => Some(element),
-            Content::Text(_) => None,
+            Content::Text(_) | Content::EndTag => None,
         })
     }
 
-    /// The next element or piece of text inside `ancestor`, at any depth.
+    /// The next tag or piece of text inside `ancestor`, at any depth.
     pub fn content(&mut self, ancestor: &Element) -> Parsed<Option<Content<'a>>> {
         self.seek(ancestor, Some)
     }
@@ -112,7 +113,7 @@ impl<'a> Xml<'a> {
                 Ok(Event::Empty(tag)) => Content::Element(self.element(&tag)?),
                 Ok(Event::End(_)) => {
                     self.depth = self.depth.saturating_sub(1);
-                    continue;
+                    Content::EndTag
                 }
                 Ok(Event::CData(text)) => Content::Text(text.into_inner()),
                 Ok(Event::GeneralRef(reference)) => Content::Text(self.expand(&reference)?),

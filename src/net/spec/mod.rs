@@ -6,6 +6,9 @@
 mod lexer;
 mod rule;
 
+#[cfg(test)]
+mod tests;
+
 use std::collections::hash_map::Entry;
 
 use foldhash::HashMap;
