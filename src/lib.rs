@@ -8,6 +8,8 @@ pub mod cli;
 
 mod certificate;
 
+mod contest;
+
 mod error;
 
 mod input;

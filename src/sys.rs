@@ -1,6 +1,8 @@
 //! The only `unsafe` code: calls to the system and the processor that `std` has no safe form of.
 #![allow(unsafe_code)]
 
+pub(crate) mod child;
+
 /// The size of a memory page in bytes.
 pub(crate) fn page_size() -> u64 {
     // SAFETY: `sysconf` takes no pointer and has no precondition.

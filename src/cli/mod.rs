@@ -2,4 +2,7 @@
 
 mod common;
 
+mod km_bench;
+pub use km_bench::km_bench;
+
 mod terminal;

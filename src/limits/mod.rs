@@ -133,6 +133,10 @@ impl Limits {
         self.threads
     }
 
+    pub(crate) fn memory_bytes(&self) -> u64 {
+        self.memory.resident
+    }
+
     pub(crate) fn elapsed(&self) -> Duration {
         self.clock.start.elapsed()
     }

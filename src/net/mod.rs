@@ -6,6 +6,7 @@ mod number;
 mod pnml;
 mod read;
 mod spec;
+pub(crate) mod write;
 
 #[cfg(test)]
 pub(crate) mod generate;

@@ -2,6 +2,8 @@
 
 pub(crate) mod bounds;
 
+pub(crate) mod campaign;
+
 pub(crate) mod file;
 
 pub(crate) mod text;

@@ -1,0 +1,111 @@
+//! The answers in a command's output: the contest's result lines, or one of our JSON objects.
+
+use std::collections::BTreeMap;
+
+use serde::Deserialize;
+use serde::de::IgnoredAny;
+use serde_json::Value;
+
+use super::job::Job;
+use super::record::{Answers, Lengths};
+use crate::contest::oracle::{normalised, question_key, result_line};
+use crate::order::Count;
+
+/// The answers of a run, even of one that was killed.
+pub(super) fn answers(job: Job, output: &str) -> Answers {
+    if job.is_examination() {
+        // A line without its end may have lost digits.
+        let lines = output.split_inclusive('\n').filter(|line| line.ends_with('\n'));
+        let results = lines.filter_map(result_line);
+        let answer =
+            |(id, value): (_, Option<_>)| Some((question_key(job.name(), id).into(), value?));
+        results.filter_map(answer).collect()
+    } else {
+        Output::parse(output).answers(job)
+    }
+}
+
+/// The keys of `km-tree`, `km-check` and `ica-reach` that a campaign looks at.
+#[derive(Default, Deserialize)]
+#[serde(default)]
+pub(super) struct Output {
+    status: String,
+    pub limit: Option<String>,
+    verdict: Option<String>,
+    pub reason: Option<String>,
+    places: Option<u64>,
+    transitions: Option<u64>,
+    bounded: Option<bool>,
+    place_bounds: Option<BTreeMap<String, Option<Count>>>,
+    dead_transitions: Option<Vec<IgnoredAny>>,
+    covering_size: Option<u64>,
+    rounds: Option<u64>,
+    basis_size: Option<u64>,
+    tree: Value,
+    bounds: Value,
+}
+
+impl Output {
+    /// Anything but such an object has no answers.
+    pub fn parse(output: &str) -> Self {
+        serde_json::from_str(output).unwrap_or_default()
+    }
+
+    fn answers(&self, job: Job) -> Answers {
+        fn text(value: Option<impl ToString>) -> Option<String> {
+            normalised(&value?.to_string())
+        }
+        let complete = self.status == "complete";
+        let mut answers = vec![("verdict", text(self.verdict.as_ref()))];
+        if job == Job::Tree {
+            answers.push(("places", text(self.places)));
+            answers.push(("transitions", text(self.transitions)));
+            answers.push(("bounded", text(self.bounded)));
+        }
+        if job == Job::Tree && complete {
+            let largest = self.largest_bound();
+            answers.push(("covering_size", text(self.covering_size)));
+            answers.push(("largest_bound", text(largest)));
+            answers.push(("one_safe", text(largest.map(|bound| bound <= Count::Finite(1)))));
+            answers.push(("quasi_live", text(self.dead_transitions.as_ref().map(Vec::is_empty))));
+        }
+        if job == Job::Basis && complete {
+            answers.push(("rounds", text(self.rounds)));
+            answers.push(("basis_size", text(self.basis_size)));
+        }
+        answers.into_iter().filter_map(|(key, value)| Some((key.into(), value?))).collect()
+    }
+
+    fn largest_bound(&self) -> Option<Count> {
+        let mut bounds = self.place_bounds.as_ref()?.values();
+        bounds.try_fold(Count::ZERO, |largest, &bound| Some(largest.max(bound?)))
+    }
+
+    pub fn lengths(&self) -> Option<Lengths> {
+        let observed = self.tree["longest_branch"].as_u64().or(self.rounds)?;
+        self.bounds.is_object().then_some(Lengths { observed, bound_log10: None, class: None })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn pairs(job: Job, output: &str) -> Vec<String> {
+        answers(job, output).iter().map(|(key, value)| format!("{key}={value}")).collect()
+    }
+
+    #[test]
+    fn only_whole_result_lines_count() {
+        let output = "noise\nFORMULA a inf TECHNIQUES X\nFORMULA b CANNOT_COMPUTE\nFORMULA c 12";
+        assert_eq!(pairs(Job::UpperBounds, output), ["a=+inf"]);
+    }
+
+    #[test]
+    fn a_partial_tree_answers_only_what_it_proves() {
+        let output = r#"{"status": "incomplete", "bounded": false, "covering_size": 7,
+            "place_bounds": {"p": null, "q": "omega"}, "dead_transitions": null}"#;
+        assert_eq!(pairs(Job::Tree, output), ["bounded=false"]);
+        assert!(pairs(Job::Cover, r#"{"status": "complete", "verdict": "unknown"}"#).is_empty());
+    }
+}

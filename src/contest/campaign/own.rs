@@ -1,0 +1,117 @@
+//! Runs of our own commands.
+//!
+//! They are started from the running executable, which holds them all. So a campaign never
+//! measures another version that happens to be on the path.
+
+use std::fs;
+use std::path::Path;
+use std::process::Command;
+
+use super::answers::{Output, answers};
+use super::convert::Format;
+use super::job::Job;
+use super::plan::Task;
+use super::process::{Ended, read_output};
+use super::record::{OWN_TOOL, Outcome, Record};
+use super::runner::Runner;
+use super::scratch::Scratch;
+use crate::error::Result;
+
+impl Runner<'_> {
+    pub(super) fn run_own(&self, task: &Task) -> Result<Record> {
+        let scratch = Scratch::new()?;
+        let (stdout, certificate) = (scratch.path().join("out"), scratch.path().join("proof"));
+        let ended = self.supervise(self.job_command(task, &certificate), &stdout)?;
+        let text = read_output(&stdout)?;
+        let output = Output::parse(&text);
+
+        let mut record = Record::new(task, OWN_TOOL);
+        record.measure(&ended);
+        record.answers = answers(task.job, &text);
+        record.lengths = output.lengths();
+        record.outcome = self.outcome(&ended, &output, &record);
+        record.note = match record.outcome {
+            Outcome::Refused | Outcome::Crashed | Outcome::CheckFailed => {
+                let path = format!("{}:", task.instance.path.display());
+                Some(
+                    ended
+                        .complaint()
+                        .replacen(&format!("{path} "), "", 1)
+                        .replacen(&path, "line ", 1),
+                )
+            }
+            _ if ended.killed.is_some() => Some("killed: it did not stop by itself".into()),
+            Outcome::GaveUp => output.reason,
+            _ => None,
+        };
+        if task.job == Job::UpperBounds && task.expected.is_empty() && !ended.status.success() {
+            record
+                .expected
+                .extend(self.formula_ids(task, &scratch)?.into_iter().map(|id| (id, None)));
+        }
+        if certificate.exists() && !record.answers.is_empty() {
+            self.verify(task, &certificate, &stdout, &mut record)?;
+        }
+        Ok(record)
+    }
+
+    fn job_command(&self, task: &Task, certificate: &Path) -> Command {
+        let mut command = self.command(task.job.command(), &task.instance.path);
+        if task.job.is_examination() {
+            command.args(["--examination", task.job.name()]);
+        } else {
+            command.arg("--json");
+        }
+        command.args(task.target.iter().map(|target| format!("--target={target}")));
+        if self.settings.report_bounds && matches!(task.job, Job::Tree | Job::Basis) {
+            command.arg("--report-bounds");
+        }
+        if self.settings.certify && task.job != Job::StateSpace {
+            command.arg("--certificate").arg(certificate);
+        }
+        command.args(self.settings.limit_flags()).args(&self.settings.arguments);
+        command
+    }
+
+    fn outcome(&self, ended: &Ended, output: &Output, record: &Record) -> Outcome {
+        let limit = output.limit.as_deref().unwrap_or(&ended.stderr);
+        match (ended.killed, ended.status.code()) {
+            (Some(stop), _) => Outcome::of_limit(stop),
+            (_, Some(0)) if record.answers.is_empty() => Outcome::GaveUp,
+            (_, Some(0)) => Outcome::Finished,
+            (_, Some(1 | 2)) => Outcome::Refused,
+            (_, Some(3)) if limit.contains("max-memory") => Outcome::Memory,
+            (_, Some(3)) if ended.wall >= self.settings.budget().time => Outcome::Timeout,
+            (_, Some(3)) => Outcome::GaveUp,
+            (_, Some(4)) => Outcome::CheckFailed,
+            _ => Outcome::Crashed,
+        }
+    }
+
+    /// Checks the certificate in a second process, which is not part of the measurement.
+    fn verify(&self, task: &Task, proof: &Path, stdout: &Path, record: &mut Record) -> Result<()> {
+        let mut command = self.command(task.job.command(), &task.instance.path);
+        command.arg("--verify").arg(proof).args(self.settings.limit_flags());
+        let ended = self.supervise(command, stdout)?;
+        if ended.status.success() {
+            record.certified = true;
+        } else if ended.killed.is_some() || ended.status.code() == Some(3) {
+            record.note = Some("the certificate was not checked within the limits".into());
+        } else {
+            let verdict = read_output(stdout)?.lines().next().map(String::from);
+            let reason = verdict.unwrap_or_else(|| ended.complaint());
+            record.outcome = Outcome::CheckFailed;
+            record.note = Some(format!("--verify: {reason}"));
+        }
+        Ok(())
+    }
+
+    /// Without an oracle, only the instance says how many formulas were left undecided.
+    fn formula_ids(&self, task: &Task, scratch: &Scratch) -> Result<Vec<String>> {
+        let path = scratch.path().join(Format::UpperBounds.file_name());
+        self.convert(task, Format::UpperBounds, &path)?;
+        let text = fs::read_to_string(path).unwrap_or_default();
+        let ids = text.split("<id>").skip(1).filter_map(|rest| rest.split_once("</id>"));
+        Ok(ids.map(|(id, _)| id.trim().to_owned()).collect())
+    }
+}

@@ -1,0 +1,130 @@
+//! One measured process under limits of time and memory.
+//!
+//! A child's peak memory starts at its parent's resident size. So this process never reads a net:
+//! even conversions run in children of their own.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::Path;
+use std::process::{Command, ExitStatus, Stdio};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use crate::error::{Error, Result};
+use crate::limits::{Limits, Stop};
+use crate::sys::{self, child};
+
+/// How often the memory of a run is read. The end of a run is seen at once.
+const POLL: Duration = Duration::from_millis(100);
+/// Answers are looked for in this much of the end of each output.
+const OUTPUT_BYTES: u64 = 16 << 20;
+
+/// Past either of these a run is killed.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Budget {
+    pub time: Duration,
+    pub bytes: u64,
+}
+
+#[derive(Debug)]
+pub(super) struct Ended {
+    pub status: ExitStatus,
+    /// The limit for which the process was killed.
+    pub killed: Option<Stop>,
+    pub wall: Duration,
+    pub usage: child::Usage,
+    pub stderr: String,
+}
+
+/// Runs `command` with its standard output in the file `stdout`. It fails only when the campaign
+/// cannot go on, as after an interrupt.
+pub(super) fn run(
+    mut command: Command,
+    stdout: &Path,
+    budget: Budget,
+    limits: &Limits,
+) -> Result<Ended> {
+    let stderr = stdout.with_added_extension("log");
+    let create = |path| File::create(path).map_err(|cause| Error::io(path, &cause));
+    command.stdin(Stdio::null()).stdout(create(stdout)?).stderr(create(&stderr)?);
+    let cores = thread::available_parallelism().map_or(1, |cores| cores.get() as u32);
+    child::confine(&mut command, budget.time.saturating_mul(cores + 1));
+    let program = Path::new(command.get_program()).to_owned();
+    let failed = |cause| Error::io(&program, &cause);
+
+    let start = Instant::now();
+    let mut process = command.spawn().map_err(failed)?;
+    let id = process.id();
+    let (sender, end) = mpsc::channel();
+    let waiter = thread::spawn(move || {
+        child::await_end(id);
+        let _ = sender.send(start.elapsed());
+    });
+    let mut group_peak = 0;
+    let (wall, killed) = loop {
+        match end.recv_timeout(POLL.min(budget.time.saturating_sub(start.elapsed()))) {
+            Ok(wall) => break (wall, None),
+            Err(RecvTimeoutError::Disconnected) => break (start.elapsed(), None),
+            Err(RecvTimeoutError::Timeout) => {}
+        }
+        group_peak = group_peak.max(resident_bytes_of_group(id));
+        let stop = match limits.check() {
+            Err(Stop::Interrupted) => Stop::Interrupted,
+            _ if start.elapsed() >= budget.time => Stop::Timeout,
+            _ if group_peak > budget.bytes => Stop::Memory,
+            _ => continue,
+        };
+        break (start.elapsed(), Some(stop));
+    };
+    child::kill_group(&mut process);
+    let _ = waiter.join();
+    let (status, mut usage) = child::reap(process).map_err(failed)?;
+    // A scheduler signals the run and the campaign together. That run has not had its time.
+    if limits.check() == Err(Stop::Interrupted) {
+        return Err(Stop::Interrupted.into());
+    }
+    usage.peak_bytes = usage.peak_bytes.max(group_peak);
+    Ok(Ended { status, killed, wall, usage, stderr: read_output(&stderr)? })
+}
+
+/// The end of a captured output.
+pub(super) fn read_output(path: &Path) -> Result<String> {
+    let read = || -> io::Result<String> {
+        let mut file = File::open(path)?;
+        file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(OUTPUT_BYTES)))?;
+        let mut bytes = Vec::new();
+        file.take(OUTPUT_BYTES).read_to_end(&mut bytes)?;
+        Ok(String::from_utf8_lossy(&bytes).into_owned())
+    };
+    read().map_err(|cause| Error::io(path, &cause))
+}
+
+/// The sum over a process group, or 0 where there is no `/proc`.
+fn resident_bytes_of_group(group: u32) -> u64 {
+    let pages = |entry: fs::DirEntry| {
+        entry.file_name().to_str()?.parse::<u32>().ok()?;
+        let stat = fs::read_to_string(entry.path().join("stat")).ok()?;
+        let mut fields = stat.rsplit_once(')')?.1.split_whitespace();
+        fields.nth(2).filter(|field| field.parse() == Ok(group))?;
+        fields.nth(18)?.parse::<u64>().ok()
+    };
+    let processes = fs::read_dir("/proc").into_iter().flatten().flatten();
+    processes.filter_map(pages).sum::<u64>() * sys::page_size()
+}
+
+impl Ended {
+    /// Why the process failed, in its own words if it left any.
+    pub fn complaint(&self) -> String {
+        let lines = || self.stderr.lines().map(str::trim).filter(|line| !line.is_empty());
+        let error = lines().find_map(|line| line.strip_prefix("error: "));
+        let last = || lines().rfind(|line| !line.starts_with("note: "));
+        let words = error.or_else(last).unwrap_or_default();
+        let words: String = words.chars().filter(|c| !c.is_control()).take(300).collect();
+        match (self.status.code(), words.is_empty()) {
+            (_, true) => self.status.to_string(),
+            (None, false) => format!("{}: {words}", self.status),
+            (Some(_), false) => words,
+        }
+    }
+}
