@@ -41,7 +41,6 @@ pub(super) struct Output {
     covering_size: Option<u64>,
     rounds: Option<u64>,
     basis_size: Option<u64>,
-    tree: Value,
     bounds: Value,
 }
 
@@ -81,10 +80,23 @@ impl Output {
         bounds.try_fold(Count::ZERO, |largest, &bound| Some(largest.max(bound?)))
     }
 
+    /// The observed length with the best of the paper's bound and the sharper ones.
     pub fn lengths(&self) -> Option<Lengths> {
-        let observed = self.tree["longest_branch"].as_u64().or(self.rounds)?;
-        self.bounds.is_object().then_some(Lengths { observed, bound_log10: None, class: None })
+        let sharper = self.bounds["sharper"].as_array().into_iter().flatten();
+        let ladders = sharper.chain([&self.bounds]);
+        let exact = ladders.clone().filter_map(|ladder| log10(ladder["upper"].as_str()?));
+        Some(Lengths {
+            observed: self.bounds["length"].as_u64()?,
+            bound_log10: exact.reduce(f64::min),
+            class: ladders.filter_map(|ladder| ladder["class"].as_u64()).min(),
+        })
     }
+}
+
+/// The decimal logarithm of a number of any length, which serves only to place it in a plot.
+fn log10(digits: &str) -> Option<f64> {
+    let (leading, rest) = digits.split_at_checked(15).unwrap_or((digits, ""));
+    Some(leading.parse::<f64>().ok()?.max(1.0).log10() + rest.len() as f64)
 }
 
 #[cfg(test)]
@@ -107,5 +119,14 @@ mod tests {
             "place_bounds": {"p": null, "q": "omega"}, "dead_transitions": null}"#;
         assert_eq!(pairs(Job::Tree, output), ["bounded=false"]);
         assert!(pairs(Job::Cover, r#"{"status": "complete", "verdict": "unknown"}"#).is_empty());
+    }
+
+    #[test]
+    fn the_sharpest_exact_bound_is_kept() {
+        let huge = "1".to_owned() + &"0".repeat(400);
+        let output = serde_json::json!({"bounds": {"length": 5, "upper": null, "class": 9,
+            "sharper": [{"upper": huge, "class": 2}]}});
+        let lengths = Lengths { observed: 5, bound_log10: Some(400.0), class: Some(2) };
+        assert_eq!(Output::parse(&output.to_string()).lengths(), Some(lengths));
     }
 }
