@@ -5,11 +5,11 @@ use foldhash::HashMap;
 use super::draft::{Arc, ArcKind, Draft, Id};
 use super::label;
 use super::nodes::Setting;
-use super::xml::{Content, Element, Xml};
+use crate::input::xml::{Content, Element, Xml};
 use crate::input::{Fault, Parsed, excerpt};
 
 /// TAPAAL's named constants, which may stand for weights.
-pub(super) type Constants<'a> = HashMap<Id<'a>, Id<'a>>;
+pub(super) type Constants<'a> = HashMap<Id<'a>, u64>;
 
 /// The kind that an element of this name has unless it says otherwise, if it is an arc.
 pub(super) fn kind_of_element(name: &str) -> Option<ArcKind> {
@@ -51,8 +51,11 @@ pub(super) fn arc<'a>(
     }
     let mut weight = Setting::new("arc weight");
     let mut read_weight = |text: &str, element: &Element| {
-        let text = constants.get(text.trim()).map_or(text, |value| value);
-        weight.set(counts.read(text, weight.what, element.offset)?, element)
+        let value = match constants.get(text.trim()) {
+            Some(&value) => Some(value),
+            None => counts.read(text, weight.what, element.offset)?,
+        };
+        weight.set(value, element)
     };
     // TAPAAL's inscription is an interval of ages, or a 1 that its weight overrides.
     let (interval, inscription) = match inscription {

@@ -1,5 +1,7 @@
 //! The outline of a PNML file: its nets, their pages, and what TAPAAL declares beside them.
 
+use std::collections::btree_map::Entry::Vacant;
+
 use foldhash::{HashMap, HashSet};
 
 use super::arcs::{self, Constants};
@@ -7,7 +9,7 @@ use super::draft::{Draft, Id};
 use super::ignored::{Ignored, is_structure, unsupported_label};
 use super::label::{self, Counts, coloured, tidy_name};
 use super::nodes;
-use super::xml::{Element, Xml};
+use crate::input::xml::{Element, Xml};
 use crate::input::{Fault, Parsed, excerpt};
 
 #[derive(Default)]
@@ -75,6 +77,7 @@ impl<'a> Document<'a> {
                 "constant" => {
                     if let [Some(name), Some(value)] = element.pick(["name", "value"])?
                         && name.starts_with(|c: char| !c.is_ascii_digit())
+                        && let Ok(value) = value.trim().parse()
                     {
                         self.constants.insert(name, value);
                     }
@@ -142,8 +145,10 @@ impl<'a> Document<'a> {
                 }
                 "name" if open.len() == 1 => draft.name = tidy_name(&label::text(xml, &element)?),
                 "net" if open.len() > 1 => {
-                    let [page] = owner.pick(["id"])?;
-                    draft.subprocesses.push((page.unwrap_or_default(), element.offset));
+                    if let Vacant(entry) = draft.subprocesses.entry(owner.offset) {
+                        let [page] = owner.pick(["id"])?;
+                        entry.insert(page.unwrap_or_default());
+                    }
                 }
                 "toolspecific" | "finalmarkings" | "declaration" => {}
                 _ => {

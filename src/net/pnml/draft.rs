@@ -1,6 +1,7 @@
 //! One `<net>` as it is written: nodes and arcs that still refer to each other by id.
 
 use std::borrow::Cow;
+use std::collections::BTreeMap;
 
 use super::ignored::Ignored;
 use super::label::Counts;
@@ -12,8 +13,8 @@ pub(super) struct Draft<'a> {
     pub name: Option<String>,
     pub nodes: Vec<Node<'a>>,
     pub arcs: Vec<Arc<'a>>,
-    /// The id and offset of each page that holds a net of its own, as a WoPeD subprocess does.
-    pub subprocesses: Vec<(Id<'a>, usize)>,
+    /// By offset, the id of each page that holds a net of its own, as a WoPeD subprocess does.
+    pub subprocesses: BTreeMap<usize, Id<'a>>,
     pub ignored: Ignored,
     pub counts: Counts,
 }

@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 
 use super::label::coloured;
-use super::xml::Element;
+use crate::input::xml::Element;
 use crate::input::{Fault, Parsed, excerpt};
 
 /// How many unknown labels a warning names.

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::xml::{Content, Element, Xml};
+use crate::input::xml::{Content, Element, Xml};
 use crate::input::{Fault, Parsed, excerpt};
 use crate::net::number;
 
@@ -19,7 +19,7 @@ pub(super) fn text<'a>(xml: &mut Xml<'a>, label: &Element<'a>) -> Parsed<Cow<'a,
 
 fn read<'a>(xml: &mut Xml<'a>, label: &Element<'a>, strict: bool) -> Parsed<Cow<'a, str>> {
     let [attribute] = label.pick(["value"])?;
-    let mut value = attribute.unwrap_or_default();
+    let mut value = attribute.filter(|text| !is_blank(text)).unwrap_or_default();
     // Whether text goes on with the value so far, as it does after a comment or an entity.
     let mut continues = false;
     let mut has_token = false;
@@ -34,7 +34,7 @@ fn read<'a>(xml: &mut Xml<'a>, label: &Element<'a>, strict: bool) -> Parsed<Cow<
                 if continues {
                     value.to_mut().push_str(&piece);
                 } else if is_blank(&piece) {
-                } else if is_blank(&value) {
+                } else if value.is_empty() {
                     (value, continues) = (piece, true);
                 } else if strict {
                     let cause = format!("<{}> has several values", excerpt(label.name));
@@ -57,7 +57,7 @@ fn read<'a>(xml: &mut Xml<'a>, label: &Element<'a>, strict: bool) -> Parsed<Cow<
             _ => xml.skip(&element)?,
         }
     }
-    if strict && has_token && is_blank(&value) {
+    if strict && has_token && value.is_empty() {
         return Err(Fault::unsupported(label.offset, "<token> without a value is not supported"));
     }
     Ok(value)

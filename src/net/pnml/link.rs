@@ -66,7 +66,7 @@ impl<'a> Linker<'a> {
         }
         let targets = self.follow_references(&draft.nodes, &index, targets)?;
         let find = |id: &str| index.get(id).map(|&i| targets[i]);
-        for (page, offset) in &draft.subprocesses {
+        for (offset, page) in &draft.subprocesses {
             if !matches!(find(page), Some(Target::Transition(_))) {
                 let cause = "a <net> inside a <page> that refines no transition is not supported";
                 return Err(Fault::unsupported(*offset, cause));

@@ -10,13 +10,13 @@ mod ignored;
 mod label;
 mod link;
 mod nodes;
-mod xml;
 
 #[cfg(test)]
 mod tests;
 
 use super::model::Net;
 use crate::error::Error;
+use crate::input::xml::Xml;
 use crate::input::{Fault, Parsed, excerpt};
 use crate::limits::Limits;
 use document::{Document, Entry, Shared};
@@ -29,7 +29,7 @@ const MOST_LISTED: usize = 20;
 /// Reads the net called `wanted`, or else the file's only model.
 pub(super) fn parse(text: &str, wanted: Option<&str>, limits: &Limits) -> Parsed<Net> {
     let Document { mut nets, shared, mut ignored, .. } =
-        Document::read(&mut xml::Xml::new(text, limits))?;
+        Document::read(&mut Xml::new(text, limits))?;
     let are_components = !shared.is_empty() || nets.iter().all(|net| net.active.is_some());
     if let Some(wanted) = wanted {
         nets = vec![choose(nets, wanted)?];

@@ -2,7 +2,7 @@
 
 use super::draft::{Draft, Id, Node, NodeKind};
 use super::label::{self, coloured, tidy_name};
-use super::xml::{Element, Xml};
+use crate::input::xml::{Element, Xml};
 use crate::input::{Fault, Parsed, excerpt};
 
 const MAX_ID_BYTES: usize = 1 << 16;

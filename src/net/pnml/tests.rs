@@ -289,6 +289,7 @@ fn sizes_past_the_limits_are_refused() {
     reads(&nested(997), "p=0; t: ->");
     refuses(&nested(998), "limit of 1000 levels");
     refuses(&net(&format!("<place id='{}'/>", "x".repeat(70_000))), "length limit");
+    refuses(&net(&format!("<page{}/>", " a='1'".repeat(200_000))), "this tag is past");
 }
 
 #[test]

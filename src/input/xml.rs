@@ -10,16 +10,17 @@ use quick_xml::events::attributes::{Attribute, Attributes};
 use quick_xml::events::{BytesRef, BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use crate::input::{Fault, Parsed, excerpt};
+use super::{Fault, Parsed, excerpt};
 use crate::limits::Limits;
 
 const MAX_DEPTH: usize = 1_000;
+const MAX_TAG_BYTES: usize = 1 << 20;
 /// How many events pass between two looks at the limits.
 const POLL_EVENTS: usize = 1 << 12;
 
 /// A start tag.
 #[derive(Clone, Copy)]
-pub(super) struct Element<'a> {
+pub(crate) struct Element<'a> {
     pub name: &'a str,
     pub offset: usize,
     /// 1 for the root.
@@ -27,13 +28,13 @@ pub(super) struct Element<'a> {
     attributes: &'a str,
 }
 
-pub(super) enum Content<'a> {
+pub(crate) enum Content<'a> {
     Element(Element<'a>),
     Text(Cow<'a, str>),
     EndTag,
 }
 
-pub(super) struct Xml<'a> {
+pub(crate) struct Xml<'a> {
     reader: Reader<&'a [u8]>,
     text: &'a str,
     depth: usize,
@@ -142,6 +143,10 @@ impl<'a> Xml<'a> {
         // The tag is a slice of the text, but quick-xml lends it only for as long as the event.
         let start = tag.as_ptr() as usize - self.text.as_ptr() as usize;
         let (name, attributes) = self.text[start..start + tag.len()].split_at(tag.name().0.len());
+        if tag.len() > MAX_TAG_BYTES {
+            let cause = format!("this tag is past the length limit of {MAX_TAG_BYTES} bytes");
+            return Err(Fault::invalid(start - 1, cause));
+        }
         if self.depth == MAX_DEPTH {
             let cause = format!("elements are nested past the limit of {MAX_DEPTH} levels");
             return Err(Fault::invalid(start - 1, cause));
