@@ -10,6 +10,8 @@ mod certificate;
 
 mod contest;
 
+pub mod cover;
+
 mod error;
 
 mod input;

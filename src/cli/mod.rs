@@ -1,6 +1,11 @@
 //! The five commands: arguments in, an exit status out. This is not part of the library's API.
 
+mod certificates;
+
 mod common;
+
+mod km_check;
+pub use km_check::km_check;
 
 mod km_bench;
 pub use km_bench::km_bench;

@@ -14,6 +14,8 @@ pub(crate) mod mutate;
 #[cfg(test)]
 mod tests;
 
+pub(crate) mod suggest;
+
 use std::path::Path;
 
 pub(crate) use fault::{Fault, Parsed, excerpt};

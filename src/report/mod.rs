@@ -4,6 +4,12 @@ pub(crate) mod bounds;
 
 pub(crate) mod campaign;
 
+pub(crate) mod certificate;
+
+pub(crate) mod cover;
+
+mod evidence;
+
 pub(crate) mod file;
 
 pub(crate) mod text;

@@ -1,6 +1,8 @@
 //! Checks a minimal covering set: it is closed under firing, no element lies below another, and a
 //! branch of a Karp–Miller tree leads to each, so that each is a limit of reachable markings.
 
+use std::collections::BTreeSet;
+
 use super::evidence::{Covering, Node};
 use super::sets::{self, Marking, Reading};
 use crate::certificate::failure::{Checked, Failure, require};
@@ -37,6 +39,19 @@ pub(super) fn check(net: &Net, covering: &Covering, limits: &Limits) -> Checked 
     } else {
         let scope = &vec![true; net.places.len()];
         sets::check_closed(net, elements, &listed, Reading::Ideal { scope }, transitions, limits)
+    }
+}
+
+impl Covering {
+    /// How many elements are maximal on the first `places` places, without those for capacities.
+    pub fn maximal_on(&self, places: usize) -> usize {
+        let own = |element: &Marking| element.partition_point(|entry| entry.0 < places);
+        if self.elements.iter().all(|element| own(element) == element.len()) {
+            return self.elements.len();
+        }
+        let cut: BTreeSet<_> = self.elements.iter().map(|e| &e[..own(e)]).collect();
+        let index = Downward::new(cut.iter().copied());
+        cut.iter().filter(|element| !index.has_member_above(element)).count()
     }
 }
 

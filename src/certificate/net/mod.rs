@@ -17,6 +17,7 @@ use std::borrow::Cow;
 use std::io::{self, Write};
 
 pub(crate) use evidence::{Covering, Fact, Inequality, Node, Part, Proof, Run, Step, Target};
+pub(crate) use names::with_ids;
 pub(crate) use sets::sensitive_places;
 
 use super::envelope::{self, Fingerprint};

@@ -24,7 +24,8 @@ pub(super) fn with_indices(net: &Net, proofs: Vec<Proof<String>>) -> Checked<Vec
     proofs.into_iter().map(|proof| renaming.proof(&proof)).collect()
 }
 
-pub(super) fn with_ids<'a>(net: &'a Net, proof: &Proof) -> Checked<Proof<&'a str>> {
+/// The proof as a file has it. The net is the [completed](super::completed) one.
+pub(crate) fn with_ids<'a>(net: &'a Net, proof: &Proof) -> Checked<Proof<&'a str>> {
     from_indices(net, proof, &|p| net.places[p].id(), &|t| net.transitions[t].id())
 }
 

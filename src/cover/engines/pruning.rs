@@ -1,0 +1,83 @@
+//! The linear invariants that prune the backward search, learnt from the state equation on demand.
+
+use super::equation::linear_parts;
+use crate::certificate::net::Part;
+use crate::limits::{Limits, Stop};
+use crate::linear::{Invariant, Separation, StateEquation};
+use crate::net::Net;
+
+/// The most work for one question.
+const QUESTION: u64 = 3_000_000;
+/// The work that may go into questions that exclude nothing: this much at first, more with each
+/// invariant, and beyond that half as much as the search does itself.
+const FIRST_CREDIT: u64 = 10_000_000;
+const REWARD: u64 = 1_000_000;
+
+pub(super) struct Pruning<'a> {
+    equation: StateEquation<'a>,
+    invariants: Vec<Invariant>,
+    /// For each place, its weight in the invariants.
+    weights: Vec<Vec<(usize, u64)>>,
+    /// For each invariant: zero between calls.
+    sums: Vec<u64>,
+    wasted: u64,
+}
+
+impl<'a> Pruning<'a> {
+    pub fn new(net: &'a Net) -> Self {
+        Self {
+            equation: StateEquation::new(net),
+            invariants: Vec::new(),
+            weights: vec![Vec::new(); net.places.len()],
+            sums: Vec::new(),
+            wasted: 0,
+        }
+    }
+
+    /// Whether a known invariant shows that nothing reachable covers `least`.
+    pub fn excludes(&mut self, least: &[(usize, u64)], work: &mut u64) -> bool {
+        let mut excluded = false;
+        for &(p, n) in least {
+            *work += 1 + self.weights[p].len() as u64;
+            for &(i, weight) in &self.weights[p] {
+                self.sums[i] = self.sums[i].saturating_add(weight.saturating_mul(n));
+                excluded |= self.sums[i] > self.invariants[i].bound;
+            }
+        }
+        least.iter().flat_map(|entry| &self.weights[entry.0]).for_each(|&(i, _)| self.sums[i] = 0);
+        excluded
+    }
+
+    /// The same, but asks the state equation for a new invariant while that seems to pay.
+    pub fn refutes(
+        &mut self,
+        least: &[(usize, u64)],
+        work: &mut u64,
+        limits: &Limits,
+    ) -> Result<bool, Stop> {
+        if self.excludes(least, work) {
+            return Ok(true);
+        }
+        if self.wasted > FIRST_CREDIT + REWARD * self.invariants.len() as u64 + *work / 3 {
+            return Ok(false);
+        }
+        let before = self.equation.work_done();
+        let separation = self.equation.separate(least, QUESTION, limits)?;
+        let spent = self.equation.work_done() - before + 100;
+        *work += spent;
+        let Separation::Excluded(invariant) = separation else {
+            self.wasted += spent;
+            return Ok(false);
+        };
+        invariant.weights.iter().for_each(|&(p, n)| self.weights[p].push((self.sums.len(), n)));
+        self.sums.push(0);
+        self.invariants.push(invariant);
+        Ok(true)
+    }
+
+    pub fn parts(&self) -> Vec<Part> {
+        let mut parts = Vec::new();
+        self.invariants.iter().for_each(|invariant| linear_parts(invariant, &mut parts));
+        parts
+    }
+}

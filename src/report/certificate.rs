@@ -1,0 +1,78 @@
+//! What `--verify` found: the questions that a certificate about a net settles, or why it fails.
+
+use std::io::{self, Write};
+
+use serde_json::{Value, json};
+
+use super::evidence::Wording;
+use super::text::counted;
+use crate::certificate::net::Proof;
+use crate::cover::Verdict;
+use crate::net::Net;
+
+/// How many facts the text lists.
+const MOST_FACTS: usize = 40;
+
+pub(crate) struct Verification<'a> {
+    net: &'a Net,
+    outcome: Result<Vec<Proof>, String>,
+}
+
+impl<'a> Verification<'a> {
+    pub fn accepted(net: &'a Net, proofs: Vec<Proof>) -> Self {
+        Self { net, outcome: Ok(proofs) }
+    }
+
+    pub fn rejected(net: &'a Net, reason: String) -> Self {
+        Self { net, outcome: Err(reason) }
+    }
+
+    pub fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
+        let proofs = match &self.outcome {
+            Ok(proofs) => proofs,
+            Err(reason) => return writeln!(out, "The certificate is rejected: {reason}."),
+        };
+        writeln!(out, "The certificate is valid. It shows:\n")?;
+        if let Some(size) = self.covering_size() {
+            writeln!(out, "  the minimal covering set, of {}", counted(size, "element"))?;
+        }
+        let wording = Wording::new(self.net);
+        let mut facts = proofs.iter().flat_map(Proof::shows);
+        for fact in facts.by_ref().take(MOST_FACTS) {
+            writeln!(out, "  {}", wording.fact(fact))?;
+        }
+        match facts.count() {
+            0 => Ok(()),
+            more => writeln!(out, "  and {}, which --json lists", counted(more, "more fact")),
+        }
+    }
+
+    pub fn json(&self) -> Value {
+        let proofs = match &self.outcome {
+            Ok(proofs) => proofs,
+            Err(reason) => return json!({"valid": false, "reason": reason, "verdict": "unknown"}),
+        };
+        let wording = Wording::new(self.net);
+        let mut json = json!({"valid": true});
+        if let [only] = &proofs[..]
+            && let [fact] = only.shows()
+            && let Some((target, verdict)) = Verdict::of(fact)
+        {
+            json["verdict"] = verdict.name().into();
+            json["target"] = wording.target_json(&target.alternatives);
+        }
+        if let Some(size) = self.covering_size() {
+            json["covering_size"] = size.into();
+        }
+        json["shows"] = proofs.iter().flat_map(|proof| wording.facts_json(proof)).collect();
+        json
+    }
+
+    /// The size of the covering set, on the net's own places.
+    fn covering_size(&self) -> Option<usize> {
+        self.outcome.iter().flatten().find_map(|proof| match proof {
+            Proof::Covering(covering) => Some(covering.maximal_on(self.net.places.len())),
+            _ => None,
+        })
+    }
+}
