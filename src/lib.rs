@@ -14,6 +14,8 @@ pub mod cover;
 
 mod error;
 
+pub mod ica;
+
 mod input;
 
 mod limits;

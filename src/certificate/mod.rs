@@ -9,6 +9,8 @@ mod failure;
 
 pub(crate) mod index;
 
+pub(crate) mod machine;
+
 pub(crate) mod net;
 
 mod number;

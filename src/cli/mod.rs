@@ -11,3 +11,6 @@ mod km_bench;
 pub use km_bench::km_bench;
 
 mod terminal;
+
+mod ica_reach;
+pub use ica_reach::ica_reach;

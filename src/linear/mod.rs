@@ -10,6 +10,7 @@
 mod incidence;
 mod integers;
 mod invariant;
+mod least_sum;
 mod simplex;
 mod state_equation;
 mod structural;
@@ -19,5 +20,6 @@ mod traps;
 mod tests;
 
 pub(crate) use invariant::{Invariant, Trap};
+pub(crate) use least_sum::LeastSum;
 pub(crate) use state_equation::{Maximum, Separation, StateEquation};
 pub(crate) use structural::{positive_invariant, sub_invariants};

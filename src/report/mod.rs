@@ -12,6 +12,8 @@ mod evidence;
 
 pub(crate) mod file;
 
+pub(crate) mod ica;
+
 pub(crate) mod text;
 
 pub(crate) mod html;

@@ -1,0 +1,5 @@
+//! The `ica-reach` command.
+
+fn main() -> std::process::ExitCode {
+    dickson::cli::ica_reach()
+}
