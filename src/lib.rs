@@ -18,6 +18,8 @@ pub mod ica;
 
 mod input;
 
+pub mod karp_miller;
+
 mod limits;
 
 mod linear;

@@ -10,6 +10,9 @@ pub use km_check::km_check;
 mod km_bench;
 pub use km_bench::km_bench;
 
+mod km_tree;
+pub use km_tree::km_tree;
+
 mod terminal;
 
 mod ica_reach;

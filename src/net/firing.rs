@@ -1,6 +1,6 @@
 //! The firing rule, written literally. The fast engines are tested against it.
 
-use super::model::{Net, Update};
+use super::model::{Net, Place, Update};
 use crate::error::{Error, Result};
 use crate::order::Count;
 
@@ -17,11 +17,7 @@ impl Net {
         let shifted = |(p, change)| (p, Count::finite(marking[p]).map(|n| i128::from(n) + change));
         let updated = transition.updates.iter().map(|u| (u.place, u.value(marking)));
         let changes: Vec<_> = transition.effect().into_iter().map(shifted).chain(updated).collect();
-        let blocked = |&(p, value): &(usize, Option<i128>)| {
-            let too_full = |capacity| value.is_none_or(|n| n > i128::from(capacity));
-            value.is_some_and(|n| n < 0) || self.places[p].capacity.is_some_and(too_full)
-        };
-        if changes.iter().any(blocked) {
+        if !changes.iter().all(|&(p, value)| self.places[p].admits(value)) {
             return Ok(None);
         }
         let mut next = marking.to_vec();
@@ -36,11 +32,25 @@ impl Net {
     }
 }
 
+impl Place {
+    /// Whether a firing may leave this count here. `None` is ω.
+    #[inline]
+    pub(crate) fn admits(&self, count: Option<i128>) -> bool {
+        let within = |capacity| count.is_some_and(|n| n <= i128::from(capacity));
+        count.is_none_or(|n| n >= 0) && self.capacity.is_none_or(within)
+    }
+}
+
 impl Update {
     /// The new count, or `None` for ω. It saturates far above 64 bits.
     pub(crate) fn value(&self, marking: &[Count]) -> Option<i128> {
+        self.value_by(|place| marking[place])
+    }
+
+    /// As [`Update::value`], for a marking in any form.
+    pub(crate) fn value_by(&self, count: impl Fn(usize) -> Count) -> Option<i128> {
         self.terms.iter().try_fold(self.constant, |sum, &(source, coefficient)| {
-            let term = i128::from(marking[source].finite()?).saturating_mul(coefficient.into());
+            let term = i128::from(count(source).finite()?).saturating_mul(coefficient.into());
             Some(sum.saturating_add(term))
         })
     }

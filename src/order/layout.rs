@@ -4,7 +4,7 @@
 //! has been ω. A dimension that has only been 0 takes no room at all. ω sets the bit and fills the
 //! value field, so comparing rows field by field compares the vectors.
 
-use super::{Count, Recode, Sparse};
+use super::{Count, Recode, Sparse, swar};
 
 /// Some adjacent bits of one word of a row. With no bits, it reads as 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -62,6 +62,24 @@ impl Layout {
         let mut layout = Self::new(widths.len());
         for (dimension, &width) in widths.iter().enumerate() {
             layout.values[dimension] = layout.allocate(dimension, width);
+        }
+        layout
+    }
+
+    /// The words of [`Layout::with_widths`].
+    pub fn words_for(widths: &[u32]) -> usize {
+        let end = widths.iter().fold(0, |free, &width| start_from(free, width) + width as usize);
+        end.div_ceil(64).max(1)
+    }
+
+    /// A layout that holds `vector`.
+    pub fn holding(dimension: usize, vector: &[(usize, Count)]) -> Self {
+        let mut layout = Self::new(dimension);
+        for &(d, count) in vector {
+            match count {
+                Count::Finite(n) => layout.values[d] = layout.allocate(d, roomy_width(n)),
+                Count::Omega => layout.omegas[d] = layout.allocate(d, 1),
+            }
         }
         layout
     }
@@ -144,6 +162,26 @@ impl Layout {
         }
     }
 
+    /// The dimensions in which two rows differ. One may come twice if it is ω in just one row.
+    pub fn differences(&self, a: &[u64], b: &[u64]) -> impl Iterator<Item = usize> {
+        a.iter()
+            .zip(b)
+            .zip(&self.high)
+            .enumerate()
+            .flat_map(|(word, ((&a, &b), &high))| {
+                let tops = swar::excess(a, b, high) | swar::excess(b, a, high);
+                swar::ones(tops).map(move |bit| word * 64 + bit)
+            })
+            .map(|bit| self.owners[bit] as usize)
+    }
+
+    /// A row with all the bits of these dimensions.
+    pub fn mask_of(&self, dimensions: impl IntoIterator<Item = usize>) -> Vec<u64> {
+        let mut mask = vec![0; self.words()];
+        dimensions.into_iter().for_each(|d| self.set(&mut mask, d, Count::Omega));
+        mask
+    }
+
     pub fn unpack(&self, row: &[u64]) -> Sparse {
         let mut vector = Vec::new();
         self.for_each_entry(row, |dimension, count| vector.push((dimension, count)));
@@ -160,7 +198,7 @@ impl Layout {
             Count::Finite(n) => roomy_width(n),
             Count::Omega => 1,
         };
-        if self.start_for(width) + width as usize <= 64 * self.words() {
+        if start_from(self.free, width) + width as usize <= 64 * self.words() {
             let (old, new) = (self.values[dimension], self.allocate(dimension, width));
             if count.is_omega() {
                 self.omegas[dimension] = new;
@@ -184,17 +222,11 @@ impl Layout {
         recode
     }
 
-    /// The first unused bit from which a field of this width stays within a word.
-    fn start_for(&self, width: u32) -> usize {
-        let fits = self.free % 64 + width as usize <= 64;
-        if fits { self.free } else { self.free.next_multiple_of(64) }
-    }
-
     fn allocate(&mut self, dimension: usize, width: u32) -> Field {
         if width == 0 {
             return Field::default();
         }
-        let start = self.start_for(width);
+        let start = start_from(self.free, width);
         self.free = start + width as usize;
         self.set_words(self.words().max(start / 64 + 1));
         self.high[start / 64] |= 1 << ((self.free - 1) % 64);
@@ -210,6 +242,11 @@ impl Layout {
         self.high.resize(words, 0);
         self.owners.resize(64 * words, 0);
     }
+}
+
+/// The first bit from `free` on from which a field of this width stays within a word.
+fn start_from(free: usize, width: u32) -> usize {
+    if free % 64 + width as usize <= 64 { free } else { free.next_multiple_of(64) }
 }
 
 /// A width for `n` that leaves it room to grow, so that a counter widens only a few times.

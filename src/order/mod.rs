@@ -18,7 +18,7 @@ mod table;
 pub(crate) use antichain::Antichain;
 pub(crate) use chains::{Chains, Link};
 pub use count::Count;
-pub(crate) use index::Index;
+pub(crate) use index::{Index, Position};
 pub(crate) use kernel::Side;
 pub(crate) use layout::{Field, Layout};
 pub(crate) use recode::Recode;

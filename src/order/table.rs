@@ -71,6 +71,13 @@ impl Table {
         }
     }
 
+    /// Adds a number whose contents are known to be new. There must be room.
+    pub fn insert_new(&mut self, hash: u32, number: u32) {
+        if let Err(vacancy) = self.find(hash, |_| false) {
+            self.insert(vacancy, number);
+        }
+    }
+
     /// Fills the vacancy of the last lookup. Room must have been reserved before that lookup.
     #[inline(always)]
     pub fn insert(&mut self, Vacancy { at, hash }: Vacancy, number: u32) {

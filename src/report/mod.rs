@@ -18,6 +18,8 @@ pub(crate) mod text;
 
 pub(crate) mod html;
 
+pub(crate) mod km_tree;
+
 pub(crate) mod markup;
 
 pub(crate) mod picture;

@@ -1,0 +1,142 @@
+//! Plain transitions compiled for one layout: a test or a change handles a whole word at once.
+
+use std::ops::Range;
+
+use super::Goal;
+use crate::karp_miller::rules::{Rules, key_of};
+use crate::order::{Count, Layout, swar};
+
+pub(super) struct Code {
+    pub goal: Goal,
+    /// The first two tests of each transition, which are run without a branch.
+    guards: Vec<[Test; 2]>,
+    bodies: Vec<Body>,
+    tests: Vec<Test>,
+    changes: Vec<Change>,
+}
+
+/// The tokens needed in one word. The default passes.
+#[derive(Clone, Copy, Default)]
+struct Test {
+    word: usize,
+    need: u64,
+    high: u64,
+}
+
+#[derive(Clone, Copy)]
+struct Change {
+    word: usize,
+    loss: u64,
+    gain: u64,
+    high: u64,
+}
+
+#[derive(Clone, Default)]
+pub(super) struct Body {
+    tests: Range<u32>,
+    /// Empty if the transition is not worth taking.
+    changes: Range<u32>,
+    /// What a firing adds to the key of a marking.
+    pub key: u64,
+}
+
+impl Test {
+    #[inline(always)]
+    fn shortfall(&self, row: &[u64]) -> u64 {
+        swar::excess(self.need, row[self.word], self.high)
+    }
+}
+
+impl Body {
+    #[inline(always)]
+    pub fn is_idle(&self) -> bool {
+        self.changes.is_empty()
+    }
+}
+
+impl Code {
+    /// The layout must hold the weights of the usable transitions, and keep places in order.
+    pub fn new(rules: &Rules, layout: &Layout, goal: Goal) -> Self {
+        let count = rules.net.transitions.len();
+        let (guards, bodies) = (vec![Default::default(); count], vec![Body::default(); count]);
+        let mut code = Self { goal, guards, bodies, tests: Vec::new(), changes: Vec::new() };
+        for &t in rules.usable() {
+            let tests = code.add_tests(t as usize, &rules.net.transitions[t as usize].pre, layout);
+            let effect = rules.effect(t);
+            let taken = goal == Goal::Reachable || effect.iter().any(|change| change.1 > 0);
+            let changes = code.add_changes(if taken { effect } else { &[] }, layout);
+            // Keys are linear modulo 2^64, so a loss is a very large gain.
+            let keys = effect.iter().map(|&(p, n)| key_of(p, Count::Finite(n as u64)));
+            code.bodies[t as usize] = Body { tests, changes, key: keys.fold(0, u64::wrapping_add) };
+        }
+        code
+    }
+
+    fn add_tests(
+        &mut self,
+        transition: usize,
+        pre: &[(usize, u64)],
+        layout: &Layout,
+    ) -> Range<u32> {
+        let start = self.tests.len() as u32;
+        let word_of = |arc: &(usize, u64)| layout.value_field(arc.0).word as usize;
+        for (i, arcs) in pre.chunk_by(|a, b| word_of(a) == word_of(b)).enumerate() {
+            let word = word_of(&arcs[0]);
+            let need = arcs.iter().map(|&(p, n)| n << layout.value_field(p).shift).sum();
+            let test = Test { word, need, high: layout.high()[word] };
+            match self.guards[transition].get_mut(i) {
+                Some(guard) => *guard = test,
+                None => self.tests.push(test),
+            }
+        }
+        start..self.tests.len() as u32
+    }
+
+    fn add_changes(&mut self, effect: &[(usize, i128)], layout: &Layout) -> Range<u32> {
+        let start = self.changes.len() as u32;
+        let word_of = |change: &(usize, i128)| layout.value_field(change.0).word as usize;
+        for changes in effect.chunk_by(|a, b| word_of(a) == word_of(b)) {
+            let word = word_of(&changes[0]);
+            let packed = |sign: i128| {
+                let fields =
+                    changes.iter().map(|&(p, n)| ((n * sign).max(0) as u64, layout.value_field(p)));
+                fields.map(|(n, field)| n << field.shift).sum()
+            };
+            self.changes.push(Change {
+                word,
+                loss: packed(-1),
+                gain: packed(1),
+                high: layout.high()[word],
+            });
+        }
+        start..self.changes.len() as u32
+    }
+
+    /// False if the transition is disabled, and usually true only if it is enabled.
+    #[inline(always)]
+    pub fn may_fire(&self, transition: u32, row: &[u64]) -> bool {
+        let [first, second] = &self.guards[transition as usize];
+        first.shortfall(row) | second.shortfall(row) == 0
+    }
+
+    /// The body of a transition that may fire, if it is enabled indeed.
+    #[inline(always)]
+    pub fn confirm(&self, transition: u32, row: &[u64]) -> Option<&Body> {
+        let body = &self.bodies[transition as usize];
+        let mut tests = body.tests.clone().map(|i| &self.tests[i as usize]);
+        tests.all(|test| test.shortfall(row) == 0).then_some(body)
+    }
+
+    /// Fires in place. False means that some field overflowed.
+    #[inline(always)]
+    pub fn fire(&self, body: &Body, row: &mut [u64]) -> bool {
+        let mut carries = 0;
+        for change in &self.changes[body.changes.start as usize..body.changes.end as usize] {
+            let rest = row[change.word] - change.loss;
+            let sum = rest.wrapping_add(change.gain);
+            carries |= ((rest & change.gain) | ((rest | change.gain) & !sum)) & change.high;
+            row[change.word] = sum;
+        }
+        carries == 0
+    }
+}

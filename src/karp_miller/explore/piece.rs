@@ -1,0 +1,148 @@
+//! Expanding a stretch of the queue.
+
+use std::collections::VecDeque;
+use std::ops::Range;
+
+use super::View;
+use super::shard::{self, Bucket, KNOWN};
+use crate::karp_miller::rules::hash_of;
+use crate::karp_miller::store::Node;
+use crate::sys::simd::{self, Isa};
+
+/// The successors of some nodes, in buffers that are reused.
+#[repr(align(128))]
+pub(super) struct Piece {
+    /// In the order of the queue. A slot says where the row is in `buckets`.
+    successors: Vec<(Node, u64)>,
+    pub buckets: Vec<Bucket>,
+    /// Places with counts that did not fit. If there are any, the successors are worthless.
+    pub misfits: Vec<(usize, u128)>,
+    pub fired: Vec<bool>,
+    /// For each transition, the last node from which it was tried.
+    tried_at: Vec<u32>,
+    trying: Vec<u32>,
+    scanned: Vec<u32>,
+}
+
+impl Piece {
+    pub fn new(transitions: usize, shards: usize) -> Self {
+        Self {
+            successors: Vec::new(),
+            buckets: (0..shards).map(|_| Bucket::default()).collect(),
+            misfits: Vec::new(),
+            fired: vec![false; transitions],
+            tried_at: vec![0; transitions],
+            trying: vec![0; transitions + 1],
+            scanned: Vec::new(),
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.successors.len()
+    }
+
+    pub fn expand(&mut self, view: &View, nodes: Range<usize>) {
+        if !self.misfits.is_empty() {
+            self.misfits.clear();
+            self.tried_at.fill(0);
+        }
+        self.successors.clear();
+        self.buckets.iter_mut().for_each(Bucket::clear);
+        simd::dispatch(Expand { piece: self, view, nodes });
+    }
+
+    /// Appends the successors that their shards found to be new.
+    pub fn enqueue_new<'a>(
+        &self,
+        verdicts: impl Fn(usize) -> &'a [u32],
+        nodes: &mut Vec<Node>,
+        keys: &mut VecDeque<u64>,
+    ) {
+        let (shard_mask, shard_bits) =
+            (self.buckets.len() - 1, self.buckets.len().trailing_zeros());
+        for &(node, key) in &self.successors {
+            let shard = node.slot as usize & shard_mask;
+            let position = verdicts(shard)[(node.slot >> shard_bits) as usize];
+            if position != KNOWN {
+                nodes.push(Node { slot: position << shard_bits | shard as u32, ..node });
+                keys.push_back(key);
+            }
+        }
+    }
+
+    /// Puts into `trying` the transitions that are worth trying and may fire, and counts them.
+    #[inline(always)]
+    fn choose(&mut self, view: &View, node: usize, row: &[u64]) -> usize {
+        let View { store, code, commuting, rules, .. } = view;
+        let Node { parent, transition, .. } = store.nodes[node];
+        let Some(tied) = (node != 0).then(|| commuting.tied(transition)).flatten() else {
+            rules.candidates(&store.layout, row, &mut self.scanned);
+            self.scanned.sort_unstable();
+            self.trying[..self.scanned.len()].copy_from_slice(&self.scanned);
+            return self.scanned.len();
+        };
+        let mut count = 0;
+        let mut consider = |t: u32| {
+            let is_first_try =
+                std::mem::replace(&mut self.tried_at[t as usize], node as u32) != node as u32;
+            self.trying[count] = t;
+            count += usize::from(is_first_try & code.may_fire(t, row));
+        };
+        tied.iter().for_each(|&t| consider(t));
+        for sibling in store.nodes[node..].iter().take_while(|sibling| sibling.parent == parent) {
+            commuting.twins(sibling.transition).for_each(&mut consider);
+        }
+        count
+    }
+
+    #[inline(always)]
+    fn take(&mut self, view: &View, node: usize, row: &[u64], transition: u32) {
+        let Some(body) = view.code.confirm(transition, row) else { return };
+        self.fired[transition as usize] = true;
+        if body.is_idle() {
+            return;
+        }
+        let key = view.keys[node - view.next].wrapping_add(body.key);
+        let (hash, shards) = (hash_of(key), self.buckets.len());
+        let shard = shard::of(hash, shards);
+        let (position, successor) = self.buckets[shard].push(hash, row);
+        let fits = view.code.fire(body, successor);
+        let slot = position << shards.trailing_zeros() | shard as u32;
+        self.successors.push((Node { parent: node as u32, transition, slot }, key));
+        if !fits {
+            self.note_misfits(view, row, transition);
+        }
+    }
+
+    #[cold]
+    fn note_misfits(&mut self, view: &View, row: &[u64], transition: u32) {
+        for &(place, change) in view.rules.effect(transition) {
+            let field = view.store.layout.value_field(place);
+            let count = (i128::from(field.get(row)) + change) as u128;
+            if count > field.max.into() {
+                self.misfits.push((place, count));
+            }
+        }
+    }
+}
+
+struct Expand<'a> {
+    piece: &'a mut Piece,
+    view: &'a View<'a>,
+    nodes: Range<usize>,
+}
+
+impl simd::Job for Expand<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<I: Isa>(self, _: I) {
+        let Self { piece, view, nodes } = self;
+        for node in nodes {
+            let row = view.store.row(node as u32);
+            for i in 0..piece.choose(view, node, row) {
+                piece.take(view, node, row, piece.trying[i]);
+            }
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! The coverability graph: equal labels are one node, and every firing is an edge.
+//!
+//! Without acceleration this is the plain reachability graph, which is exact for every kind of net
+//! whenever it is finite.
+
+use petgraph::graph::{DiGraph, NodeIndex};
+
+use super::Halt;
+use super::child::{Child, Use};
+use super::growth::Growth;
+use super::rules::{Rules, hash_of};
+use super::store::MOST_NODES;
+use crate::limits::{Limits, Stop};
+use crate::order::Table;
+
+/// The edges between the nodes of a tree, each with its transition.
+pub(crate) type Graph = DiGraph<(), u32>;
+
+/// Grows the spanning tree breadth first, and reports each firing as `(from, transition, to)`.
+pub(super) fn grow(
+    growth: &mut Growth,
+    rules: &Rules,
+    accelerate: bool,
+    limits: &Limits,
+    mut edge: impl FnMut(u32, u32, u32) -> Result<(), Stop>,
+) -> Result<(), Halt> {
+    let (mut known, mut enabled, mut child) = (Table::new(), Vec::new(), Child::default());
+    known.insert_new(hash_of(growth.key(0)), 0);
+    let wanted = |_: &Growth, _: &[u64]| if accelerate { Use::Accelerate } else { Use::Keep };
+    let mut node = 0;
+    while (node as usize) < growth.store.len() {
+        limits.check()?;
+        limits.progress(|| growth.store.progress());
+        rules.candidates(&growth.store.layout, growth.store.row(node), &mut enabled);
+        enabled.sort_unstable();
+        known.reserve(enabled.len(), limits)?;
+        for &transition in &enabled {
+            if child.make(growth, rules, (node, transition), wanted, limits)?.is_none() {
+                continue;
+            }
+            let (row, key) = child.label();
+            let target = match known.find(hash_of(key), |other| growth.store.row(other) == row) {
+                Ok(other) => other,
+                Err(vacancy) => {
+                    let new = growth.push(node, transition, (row, key), &child.leaps, limits)?;
+                    known.insert(vacancy, new);
+                    new
+                }
+            };
+            edge(node, transition, target)?;
+        }
+        node += 1;
+    }
+    Ok(())
+}
+
+pub(super) fn root_only() -> Graph {
+    let mut graph = Graph::new();
+    graph.add_node(());
+    graph
+}
+
+/// Records an edge, and its target if that is new.
+pub(super) fn record(graph: &mut Graph, from: u32, transition: u32, to: u32) -> Result<(), Stop> {
+    if graph.edge_count() >= MOST_NODES {
+        return Err(Stop::Nodes);
+    }
+    if graph.node_count() == to as usize {
+        graph.add_node(());
+    }
+    graph.add_edge(NodeIndex::from(from), NodeIndex::from(to), transition);
+    Ok(())
+}
+
+/// The number of strongly connected components, and of those that no edge leaves.
+pub(crate) fn components(graph: &Graph) -> (usize, usize) {
+    // Unlike petgraph's Tarjan, this one does not recurse.
+    let components = petgraph::algo::kosaraju_scc(graph);
+    let mut component_of = vec![0; graph.node_count()];
+    for (component, nodes) in components.iter().enumerate() {
+        nodes.iter().for_each(|node| component_of[node.index()] = component);
+    }
+    let mut terminal = vec![true; components.len()];
+    for edge in graph.raw_edges() {
+        let from = component_of[edge.source().index()];
+        terminal[from] &= from == component_of[edge.target().index()];
+    }
+    (components.len(), terminal.into_iter().filter(|&terminal| terminal).count())
+}

@@ -1,0 +1,211 @@
+//! Picks the engine that is sound and fastest for a net, and runs it to its end.
+
+use std::borrow::Cow;
+use std::time::Duration;
+
+use super::explore::{self, Explorer, Goal, Progress};
+use super::growth::Growth;
+use super::pruned::Pruned;
+use super::rules::Rules;
+use super::store::{MOST_NODES, Store};
+use super::tree::{Covering, Tree};
+use super::{Construction, Halt, Options, full, graph, maximal};
+use crate::error::{Error, ErrorKind, Result};
+use crate::limits::{Limits, Stop};
+use crate::linear;
+use crate::net::{Class, Net};
+use crate::order::Count;
+
+/// Without acceleration nothing says that a run will end, so by default it stops here.
+const UNACCELERATED_NODES: usize = 10_000_000;
+
+/// How long a stopped enumeration may spend on checking its first nodes.
+const PUMP_CHECK_GRACE: Duration = Duration::from_millis(100);
+
+/// A tree as its engine left it.
+pub(super) struct Grown {
+    pub store: Store,
+    /// The maximal nodes, if the engine ended.
+    pub maximal: std::result::Result<Covering, Halt>,
+    pub graph: Option<graph::Graph>,
+    /// The nodes from here on were not compared with their ancestors, and may lack an ω.
+    pub settled: usize,
+}
+
+impl Grown {
+    fn new(store: Store, maximal: std::result::Result<Covering, Halt>) -> Self {
+        Self { settled: store.len(), store, maximal, graph: None }
+    }
+}
+
+pub(super) fn run(net: &Net, options: &Options, limits: &Limits) -> Result<Tree> {
+    let searched = prepare(net)?;
+    let accelerated = searched.class() <= Class::StronglyIncreasing;
+    let default_nodes = if accelerated { MOST_NODES } else { UNACCELERATED_NODES };
+    let max_nodes = options.max_nodes.unwrap_or(default_nodes).min(MOST_NODES);
+    let search = Search { rules: Rules::new(&searched), options, max_nodes, limits };
+    let grown = match options.construction {
+        Construction::Pruned if accelerated => search.pruned(),
+        Construction::Full if accelerated => search.full(),
+        _ => search.graph(accelerated),
+    };
+    if let Err(halt @ Halt::Overflow(_)) = grown.maximal {
+        return Err(halt.into_error(&searched));
+    }
+    Ok(Tree::new(grown, net.places.len(), accelerated, limits))
+}
+
+/// The net with places for the room that its capacities leave.
+pub(super) fn with_rooms(net: &Net) -> Cow<'_, Net> {
+    let capped = net.places.iter().any(|place| place.capacity.is_some());
+    if capped { Cow::Owned(net.without_capacities()) } else { Cow::Borrowed(net) }
+}
+
+/// The net that the engines search.
+pub(super) fn prepare(net: &Net) -> Result<Cow<'_, Net>> {
+    let net = with_rooms(net);
+    refuse_tests_of_open_places(&net)?;
+    Ok(net)
+}
+
+/// A place with several initial counts starts at its largest, which stands for the smaller ones
+/// only as long as more tokens never disable anything.
+fn refuse_tests_of_open_places(net: &Net) -> Result<()> {
+    if net.class() != Class::NonMonotone {
+        return Ok(());
+    }
+    let mut open: Vec<bool> =
+        net.places.iter().map(|p| p.initial != p.initial_least.into()).collect();
+    let mut feeds = vec![Vec::new(); open.len()];
+    for update in net.transitions.iter().flat_map(|transition| &transition.updates) {
+        update.terms.iter().for_each(|term| feeds[term.0].push(update.place));
+    }
+    let mut pending: Vec<usize> = (0..open.len()).filter(|&p| open[p]).collect();
+    while let Some(p) = pending.pop() {
+        pending.extend(feeds[p].iter().filter(|&&fed| !std::mem::replace(&mut open[fed], true)));
+    }
+    let inhibiting = net.transitions.iter().flat_map(|t| &t.inhibitors).map(|arc| arc.0);
+    let capped = (0..open.len()).filter(|&p| net.places[p].capacity.is_some());
+    match inhibiting.chain(capped).find(|&p| open[p]) {
+        None => Ok(()),
+        Some(p) => Err(Error::new(
+            ErrorKind::Unsupported,
+            format!(
+                "a zero test or upper bound on '{}' depends on an initial count that is not fixed, \
+             so no tree is exact; km-check may still decide a target",
+                net.places[p].id
+            ),
+        )),
+    }
+}
+
+struct Search<'a> {
+    rules: Rules<'a>,
+    options: &'a Options,
+    max_nodes: usize,
+    limits: &'a Limits,
+}
+
+impl Search<'_> {
+    fn full(&self) -> Grown {
+        let mut growth = Growth::new(self.rules.net, self.max_nodes);
+        let ended = full::grow(&mut growth, &self.rules, self.limits);
+        self.with_maximal_nodes(growth.store, ended)
+    }
+
+    fn graph(&self, accelerated: bool) -> Grown {
+        let Self { rules, limits, .. } = self;
+        let mut growth = Growth::new(rules.net, self.max_nodes);
+        let mut edges = (self.options.construction == Construction::Graph).then(graph::root_only);
+        let may_pump = accelerated && linear::positive_invariant(rules.net, limits).is_none();
+        let ended = graph::grow(&mut growth, rules, may_pump, limits, |from, transition, to| {
+            edges.as_mut().map_or(Ok(()), |edges| graph::record(edges, from, transition, to))
+        });
+        Grown { graph: edges, ..self.with_maximal_nodes(growth.store, ended) }
+    }
+
+    fn with_maximal_nodes(&self, store: Store, ended: std::result::Result<(), Halt>) -> Grown {
+        let maximal = ended.and_then(|()| Ok(maximal::of_tree(&store, self.limits)?));
+        Grown::new(store, maximal)
+    }
+
+    fn pruned(&self) -> Grown {
+        let net = self.rules.net;
+        let enumerable =
+            net.class() == Class::Plain && !net.initial_marking().contains(&Count::Omega);
+        let wanted = enumerable && self.options.until.is_empty() && std::env::var("NOX").is_err();
+        wanted.then(|| self.enumerated()).flatten().unwrap_or_else(|| self.subsumed())
+    }
+
+    /// The tree of all markings, unless the net turns out to be unbounded.
+    fn enumerated(&self) -> Option<Grown> {
+        let Self { rules, limits, .. } = self;
+        let mut explorer =
+            Explorer::new(rules, Goal::Covering, self.max_nodes, limits.thread_count());
+        let ended = loop {
+            match explorer.step(limits) {
+                Ok(Progress::Going) => {}
+                Ok(Progress::Done) => break Ok(()),
+                Ok(Progress::Pump) => return None,
+                Err(halt) => break Err(halt),
+            }
+        };
+        let store = explorer.finish();
+        if std::env::var("DBG").is_ok() {
+            eprintln!(
+                "explored {} words {} at {:?}",
+                store.len(),
+                store.layout.words(),
+                limits.elapsed()
+            );
+        }
+        let settled = match ended {
+            Ok(()) => store.len(),
+            // An overflow may come of a pump that was missed.
+            Err(Halt::Overflow(_)) => return None,
+            Err(Halt::Stop(stop)) => self.free_of_pumps(&store, stop)?,
+        };
+        let maximal = ended.and_then(|()| Ok(maximal::of_markings(&store, rules, limits)?));
+        Some(Grown { settled, ..Grown::new(store, maximal) })
+    }
+
+    /// How many of the first nodes of a stopped enumeration are above none of their ancestors.
+    /// `None` if one is, and it is not too late to start again with acceleration.
+    fn free_of_pumps(&self, store: &Store, stop: Stop) -> Option<usize> {
+        let grace = Limits::new().timeout(PUMP_CHECK_GRACE);
+        let limits = if stop == Stop::Nodes { self.limits } else { &grace };
+        if linear::positive_invariant(self.rules.net, limits).is_some() {
+            return Some(store.len());
+        }
+        let ends = |&node: &u32| explore::is_pump(store, node) || limits.check().is_err();
+        let first = (1..store.len() as u32).find(ends).map_or(store.len(), |node| node as usize);
+        (first == store.len() || stop != Stop::Nodes || limits.check().is_err()).then_some(first)
+    }
+
+    fn subsumed(&self) -> Grown {
+        let mut pruned = Pruned::new(Growth::new(self.rules.net, self.max_nodes));
+        let mut looked_at = 0;
+        let ended = loop {
+            let store = pruned.store();
+            if (looked_at..store.len() as u32).any(|node| store.covers(node, &self.options.until)) {
+                break Err(Stop::Interrupted.into());
+            }
+            looked_at = store.len() as u32;
+            match pruned.step(&self.rules, self.limits) {
+                Ok(true) => {}
+                outcome => break outcome.map(drop),
+            }
+        };
+        let (store, maximal) = pruned.finish();
+        if std::env::var("DBG").is_ok() {
+            eprintln!(
+                "pruned {} max {} words {} at {:?}",
+                store.len(),
+                maximal.len(),
+                store.layout.words(),
+                self.limits.elapsed()
+            );
+        }
+        Grown::new(store, ended.map(|()| Covering::Listed(maximal)))
+    }
+}

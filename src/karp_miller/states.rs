@@ -1,0 +1,76 @@
+//! Exact counts of the reachability graph.
+
+use super::explore::{self, Explorer, Goal, Progress};
+use super::growth::Growth;
+use super::rules::Rules;
+use super::store::{MOST_NODES, Store};
+use super::{Halt, graph, search};
+use crate::error::{Error, Result};
+use crate::limits::Limits;
+use crate::net::{Class, Net};
+use crate::order::Count;
+
+/// The size of a reachability graph.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum StateSpace {
+    Finite { markings: u64, firings: u64, most_in_place: u64, most_in_marking: u128 },
+    Infinite,
+}
+
+/// Counts every marking and firing, unless a pump turns up. A limit is an error.
+pub(crate) fn count_states(net: &Net, limits: &Limits) -> Result<StateSpace> {
+    if net.initial_marking().contains(&Count::Omega) {
+        return Ok(StateSpace::Infinite);
+    }
+    if let Some(place) = net.places.iter().find(|p| p.initial != p.initial_least.into()) {
+        let cause =
+            format!("markings cannot be counted from the several initial counts of '{}'", place.id);
+        return Err(Error::unsupported(cause));
+    }
+    let searched = search::prepare(net)?;
+    let count = || {
+        let rules = Rules::new(&searched);
+        let found = if searched.class() == Class::Plain {
+            enumerate(&rules, limits)
+        } else {
+            walk_graph(&rules, limits)
+        };
+        let Some((store, firings)) = found? else { return Ok(StateSpace::Infinite) };
+        let (peak, places) = (store.peak(), net.places.len());
+        let counts = (0..places).map(|p| store.layout.value_field(p).get(&peak));
+        Ok(StateSpace::Finite {
+            markings: store.len() as u64,
+            firings,
+            most_in_place: counts.max().unwrap_or(0),
+            most_in_marking: explore::most_tokens(&store, places, limits)?,
+        })
+    };
+    limits.install(count)?.map_err(|halt: Halt| halt.into_error(&searched))
+}
+
+/// The markings and the number of firings, or `None` for infinitely many.
+type Found = std::result::Result<Option<(Store, u64)>, Halt>;
+
+fn enumerate(rules: &Rules, limits: &Limits) -> Found {
+    let mut explorer = Explorer::new(rules, Goal::Reachable, MOST_NODES, limits.thread_count());
+    loop {
+        match explorer.step(limits)? {
+            Progress::Going => {}
+            Progress::Pump => return Ok(None),
+            Progress::Done => break,
+        }
+    }
+    let store = explorer.finish();
+    let firings = explore::count_firings(&store, rules.net, limits)?;
+    Ok(Some((store, firings)))
+}
+
+fn walk_graph(rules: &Rules, limits: &Limits) -> Found {
+    let (mut growth, mut firings) = (Growth::new(rules.net, MOST_NODES), 0);
+    let accelerate = rules.net.class() <= Class::StronglyIncreasing;
+    graph::grow(&mut growth, rules, accelerate, limits, |_, _, _| {
+        firings += 1;
+        Ok(())
+    })?;
+    Ok(growth.store.leaps.is_empty().then_some((growth.store, firings)))
+}

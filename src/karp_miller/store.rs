@@ -1,0 +1,134 @@
+//! The nodes of a tree and their packed labels.
+
+use rayon::prelude::*;
+
+use super::Halt;
+use crate::limits::{Limits, Stop};
+use crate::order::{Count, Layout, Recode, swar};
+use crate::sys;
+
+/// Nodes are numbered with 32 bits, with room for the numbers of shards.
+pub(super) const MOST_NODES: usize = 3 << 30;
+
+/// A node. Its number is above its parent's, and the root, number 0, is its own parent.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Node {
+    pub parent: u32,
+    pub transition: u32,
+    /// Where the label is: its position in a shard, above the shard's number.
+    pub slot: u32,
+}
+
+/// One place that became ω at `node`, because it grew since `ancestor`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Leap {
+    pub node: u32,
+    pub ancestor: u32,
+    pub place: u32,
+}
+
+/// A tree under construction.
+#[derive(Debug)]
+pub(super) struct Store {
+    pub layout: Layout,
+    /// Labels, one row after another. Each shard has one writer. Their number is a power of two.
+    pub shards: Vec<Vec<u64>>,
+    pub nodes: Vec<Node>,
+    /// In the order in which they were made, so sorted by node.
+    pub leaps: Vec<Leap>,
+    /// The last node of a longest branch.
+    pub deepest: u32,
+    /// For each transition, whether some label enables it.
+    pub fired: Vec<bool>,
+}
+
+impl Store {
+    /// A tree without even a root.
+    pub fn new(layout: Layout, shards: usize, transitions: usize) -> Self {
+        let (shards, fired) = (vec![Vec::new(); shards], vec![false; transitions]);
+        Self { layout, shards, nodes: Vec::new(), leaps: Vec::new(), deepest: 0, fired }
+    }
+
+    pub fn len(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// A line for a person who is waiting.
+    pub fn progress(&self) -> String {
+        format!("{} nodes", self.len())
+    }
+
+    #[inline(always)]
+    pub fn row(&self, node: u32) -> &[u64] {
+        let (slot, words) = (self.nodes[node as usize].slot as usize, self.layout.words());
+        let shard = &self.shards[slot & (self.shards.len() - 1)];
+        &shard[(slot >> self.shards.len().trailing_zeros()) * words..][..words]
+    }
+
+    /// The node and its ancestors, up to the root.
+    #[inline(always)]
+    pub fn lineage(&self, node: u32) -> impl Iterator<Item = u32> {
+        std::iter::successors(Some(node), |&n| (n != 0).then(|| self.nodes[n as usize].parent))
+    }
+
+    /// Whether the label of `node` covers one of the alternatives.
+    pub fn covers(&self, node: u32, target: &[Vec<(usize, u64)>]) -> bool {
+        let row = self.row(node);
+        target.iter().any(|needs| needs.iter().all(|&(p, n)| self.layout.get(row, p) >= n.into()))
+    }
+
+    /// Widens the layout for `count`, if need be, and says how other rows must follow.
+    pub fn widen(
+        &mut self,
+        place: usize,
+        count: Count,
+        limits: &Limits,
+    ) -> Result<Option<Recode>, Halt> {
+        if self.layout.holds(place, count) {
+            return Ok(None);
+        }
+        let mut layout = self.layout.clone();
+        let recode = layout.widen(place, count);
+        // Twice, for the rows that an engine keeps beside these.
+        limits.reserve_if_large(2 * recode.cost(self.len()))?;
+        self.relayout(layout, &recode);
+        Ok(Some(recode))
+    }
+
+    pub fn relayout(&mut self, layout: Layout, recode: &Recode) {
+        self.layout = layout;
+        match &mut self.shards[..] {
+            [only] => recode.apply(only),
+            shards => shards.par_iter_mut().for_each(|rows| recode.apply(rows)),
+        }
+    }
+
+    /// The least row that is above every label.
+    pub fn peak(&self) -> Vec<u64> {
+        let high = self.layout.high();
+        let join = |mut peak: Vec<u64>, rows: &[u64]| {
+            for row in rows.chunks_exact(high.len()) {
+                for ((peak, &word), &high) in peak.iter_mut().zip(row).zip(high) {
+                    if swar::excess(word, *peak, high) != 0 {
+                        *peak = swar::min_max(word, *peak, high).1;
+                    }
+                }
+            }
+            peak
+        };
+        let zero = || vec![0; high.len()];
+        let parts = self.shards.par_iter().flat_map(|rows| rows.par_chunks(high.len() << 14));
+        parts.map(|rows| join(zero(), rows)).reduce(zero, |a, b| join(a, &b))
+    }
+}
+
+/// Makes room for `more` elements in one of the vectors that take most of the memory.
+#[inline]
+pub(super) fn make_room<T>(vector: &mut Vec<T>, more: usize, limits: &Limits) -> Result<(), Stop> {
+    if vector.capacity() - vector.len() < more {
+        limits.reserve_if_large(more * size_of::<T>())?;
+        vector.try_reserve(more).map_err(|_| Stop::Memory)?;
+        sys::prefer_huge_pages(vector);
+    }
+    Ok(())
+}
