@@ -61,10 +61,14 @@ impl Select<'_> {
             let mut passing = u8::MAX;
             for word in 0..words {
                 let (query, high) = (self.query[word], high[word]);
-                let failures = block[word].map(|stored| match ABOVE {
-                    true => excess(query, stored, high),
-                    false => excess(stored, query, high),
-                });
+                let mut failures = block[word];
+                #[expect(clippy::needless_range_loop, reason = "it inlines in every build profile")]
+                for lane in 0..LANES {
+                    failures[lane] = match ABOVE {
+                        true => excess(query, failures[lane], high),
+                        false => excess(failures[lane], query, high),
+                    };
+                }
                 passing &= isa.zero_lanes(failures);
                 // Leaving after every word would cost more in wrong predictions than it saves.
                 if word % 4 == 3 && passing == 0 {
