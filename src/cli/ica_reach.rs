@@ -7,6 +7,7 @@ use clap::Parser;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use super::common::{self, Common, Exit};
+use super::pictures::Pictures;
 use super::terminal;
 use crate::certificate::Failure;
 use crate::certificate::machine::{self as certificate, Shown};
@@ -16,6 +17,7 @@ use crate::input::read_text;
 use crate::limits::{Limits, Stop};
 use crate::report::file::write_whole;
 use crate::report::ica::{self as report, Report};
+use crate::report::{html, picture};
 use crate::sequence::Assessment;
 
 const EXAMPLES: &str = "\
@@ -62,7 +64,10 @@ struct Arguments {
     /// Check such evidence against the machine, with no search
     #[arg(long, value_name = "FILE")]
     #[arg(conflicts_with_all = ["basis", "report_bounds", "sequence", "certificate"])]
+    #[arg(conflicts_with_all = ["dot", "svg", "html"])]
     verify: Option<PathBuf>,
+    #[command(flatten)]
+    pictures: Pictures,
     #[command(flatten)]
     common: Common,
 }
@@ -99,6 +104,7 @@ impl Arguments {
         if piped + usize::from(self.common.json) > 1 {
             return Err(Error::usage("only one of --json and the files can go to standard output"));
         }
+        let piped = piped + usize::from(self.pictures.are_piped(piped > 0 || self.common.json)?);
         let mut outcome =
             reach(machine, &self.options(target), limits).map_err(|e| e.in_file(name))?;
         let assessment = assess(&mut outcome);
@@ -107,7 +113,7 @@ impl Arguments {
         let report = Report {
             name,
             outcome: &outcome,
-            assessment: assessment.as_ref(),
+            assessment: assessment.as_ref().filter(|_| self.report_bounds),
             list_basis: self.basis,
         };
         if self.common.json {
@@ -116,6 +122,8 @@ impl Arguments {
             common::print(|out| report.write(out))?;
         }
         written?;
+        let page = || html::ica_reach::page(&report, assessment.as_ref());
+        self.pictures.write(|room| picture::machine::diagram(&outcome, room), page)?;
         Ok(Exit::of(outcome.stop, assessment.as_ref().is_none_or(Assessment::holds)))
     }
 
@@ -123,7 +131,7 @@ impl Arguments {
         let options = Options::default()
             .errors(self.errors.unwrap_or_default())
             .whole_basis(self.basis || self.report_bounds || self.sequence.is_some())
-            .audit(self.report_bounds)
+            .audit(self.report_bounds || self.pictures.has_page())
             .witnesses(self.sequence.is_some());
         target.into_iter().fold(options, Options::target)
     }

@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use clap::{Parser, ValueEnum, value_parser};
 
 use super::common::{self, Common, Exit};
+use super::pictures::Pictures;
 use super::terminal;
 use crate::error::Result;
 use crate::karp_miller::{self, Construction, Options, Tree};
@@ -14,6 +15,7 @@ use crate::net::{Net, ReadOptions};
 use crate::report::file::write_whole;
 use crate::report::km_tree::{Report, assess};
 use crate::report::text::grouped;
+use crate::report::{html, picture};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -48,6 +50,8 @@ struct Args {
     #[arg(long, value_name = "ID")]
     net: Option<String>,
     #[command(flatten)]
+    pictures: Pictures,
+    #[command(flatten)]
     common: Common,
 }
 
@@ -67,6 +71,7 @@ pub fn km_tree() -> ExitCode {
 }
 
 fn run(args: Args) -> Result<Exit> {
+    let piped = args.pictures.are_piped(args.common.json)?;
     let limits = args.common.limits();
     let net = Net::read_with(&args.path, &ReadOptions { net: args.net }, &limits)?;
     net.warnings().iter().for_each(terminal::warning);
@@ -89,7 +94,7 @@ fn run(args: Args) -> Result<Exit> {
     }
 
     let mut assessment = None;
-    if args.report_bounds && tree.is_accelerated() {
+    if (args.report_bounds || args.pictures.has_page()) && tree.is_accelerated() {
         let audited = tree.audit(&net, &limits)?;
         stop = stop.or(audited.stop);
         assessment = Some(assess(&net, &tree, audited));
@@ -110,9 +115,11 @@ fn run(args: Args) -> Result<Exit> {
     };
     if args.common.json {
         common::print_json(stop, &report)?;
-    } else {
+    } else if !piped {
         common::print(|out| report.write_text(out))?;
     }
+    let page = || html::km_tree::page(&args.path, &report, assessment.as_ref());
+    args.pictures.write(|room| picture::tree::diagram(&net, &tree, room), page)?;
     Ok(Exit::of(stop, assessment.is_none_or(|assessment| assessment.holds())))
 }
 

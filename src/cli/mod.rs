@@ -13,6 +13,8 @@ pub use km_bench::km_bench;
 mod km_tree;
 pub use km_tree::km_tree;
 
+mod pictures;
+
 mod terminal;
 
 mod ica_reach;

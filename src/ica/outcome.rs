@@ -1,9 +1,11 @@
 //! What a search has proved.
 
+use super::derivation::ROOT;
 use super::directed::Exclusion;
 use super::machine::{Configuration, Errors, Machine, Target};
 use super::run::Run;
 use super::saturation::Reached;
+use super::step::{Origin, successor};
 use super::witnesses::Witnesses;
 use crate::limits::Stop;
 use crate::sequence::{Findings, SaturationFacts};
@@ -93,6 +95,22 @@ impl Outcome<'_> {
         };
         let states = self.machine.states.iter().enumerate().filter(|entry| never(entry.0));
         self.reached.complete.then(|| states.map(|entry| entry.1.as_str()).collect())
+    }
+
+    /// The configurations of the derivation's first `most` nodes, worked out again from their rules.
+    pub(crate) fn first_derived(&self, most: usize) -> Vec<Configuration> {
+        let (machine, derivation) = (self.machine, &self.reached.derivation);
+        let mut derived = vec![machine.initial.clone()];
+        for node in (1..derivation.next_node()).take(most.saturating_sub(1)) {
+            let (parent, rule) = derivation.link(node);
+            let (rule, origin) =
+                (&machine.rules[rule as usize], Origin::of(parent == ROOT, self.errors));
+            let Ok(Some(next)) = successor(machine, rule, &derived[parent as usize], origin) else {
+                break;
+            };
+            derived.push(next);
+        }
+        derived
     }
 
     /// The figures from which the bounds on the rounds follow.

@@ -207,6 +207,17 @@ impl Tree {
         self.store.leaps.chunk_by(|a, b| a.node == b.node).count()
     }
 
+    /// The nodes that were accelerated, in order.
+    pub(crate) fn accelerated(&self) -> impl Iterator<Item = usize> {
+        self.store.leaps.chunk_by(|a, b| a.node == b.node).map(|leaps| leaps[0].node as usize)
+    }
+
+    /// The nodes of [`Tree::covering`], in order.
+    pub(crate) fn visibly_maximal_nodes(&self) -> impl Iterator<Item = usize> {
+        let nodes = self.visible_covering().into_iter().flat_map(|set| set.iter(self.node_count()));
+        nodes.map(|node| node as usize)
+    }
+
     /// The nodes of a longest branch, from the root.
     pub(crate) fn longest_branch(&self) -> Vec<usize> {
         let mut branch: Vec<_> =

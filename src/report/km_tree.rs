@@ -105,7 +105,7 @@ impl Report<'_> {
         }
     }
 
-    fn verdict(&self) -> String {
+    pub(super) fn verdict(&self) -> String {
         match (self.tree.is_bounded(), self.tree.place_bounds().iter().flatten().max()) {
             (None, _) => "may be bounded or not: unknown.".into(),
             (Some(false), _) => "is unbounded.".into(),

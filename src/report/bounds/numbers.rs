@@ -30,6 +30,6 @@ pub(crate) fn relation(name: &str, magnitude: &Magnitude) -> String {
     }
 }
 
-pub(super) fn brief_type(ty: &Type) -> String {
+pub(crate) fn brief_type(ty: &Type) -> String {
     ty.written(|n| if n.bits() <= 64 { n.to_string() } else { format!("({})", brief_number(n)) })
 }

@@ -47,7 +47,7 @@ pub(crate) fn write(out: &mut dyn Write, assessment: &Assessment) -> io::Result<
     assessment.notes.iter().try_for_each(|note| writeln!(out, "{note}"))
 }
 
-fn badness(assessment: &Assessment) -> String {
+pub(crate) fn badness(assessment: &Assessment) -> String {
     let Assessment { subject, claim, findings, .. } = assessment;
     let bad = if claim.r == 1 { "bad".into() } else { format!("{}-bad", claim.r) };
     let chain = counted(findings.longest_chain, "element");
@@ -58,7 +58,7 @@ fn badness(assessment: &Assessment) -> String {
     }
 }
 
-fn control(assessment: &Assessment) -> String {
+pub(crate) fn control(assessment: &Assessment) -> String {
     let Assessment { claim, control, .. } = assessment;
     let least = match &control.least_start {
         Some(least) => format!("the least t that would do is {}", brief_number(least)),
@@ -76,7 +76,7 @@ fn control(assessment: &Assessment) -> String {
     }
 }
 
-fn standing(length: u64, ladder: &Ladder) -> String {
+pub(crate) fn standing(length: u64, ladder: &Ladder) -> String {
     let n = grouped(length);
     match ladder.place(length) {
         Shown::WithinLower => format!("ok: n = {n} ≤ ℓ, which shows n ≤ L"),

@@ -1,4 +1,9 @@
 //! Results as one HTML file that needs no network.
 
+mod bounds;
+mod figures;
+pub(crate) mod ica_reach;
+pub(crate) mod km_tree;
 pub(crate) mod page;
 pub(crate) mod table;
+mod vectors;

@@ -12,7 +12,7 @@ use std::io::{self, Write};
 
 pub(crate) use certificate::evidence;
 pub(crate) use json::shown_json;
-pub(crate) use text::write_shown;
+pub(crate) use text::{errors, write_evidence, write_shown};
 
 use crate::ica::Outcome;
 use crate::sequence::{Assessment, Writer};

@@ -75,7 +75,7 @@ impl Report<'_> {
     }
 }
 
-fn errors(errors: Errors) -> &'static str {
+pub(crate) fn errors(errors: Errors) -> &'static str {
     match errors {
         Errors::After => "errors after each step",
         Errors::Around => "errors before and after each step",
@@ -95,6 +95,12 @@ fn write_verdict(out: &mut dyn Write, outcome: &Outcome) -> io::Result<()> {
         Verdict::Unknown => ("Final state", ""),
     };
     writeln!(out, "\n{noun} {}: {}{language}", machine.target_text(target), verdict.name())?;
+    write_evidence(out, outcome)
+}
+
+/// The run, or why there is none.
+pub(crate) fn write_evidence(out: &mut dyn Write, outcome: &Outcome) -> io::Result<()> {
+    let machine = outcome.machine;
     match &outcome.answer {
         Some(Answer::Run(run)) if run.length() == 0 => {
             writeln!(out, "The initial configuration meets it, with no step and the empty word.")

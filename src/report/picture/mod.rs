@@ -1,3 +1,15 @@
 //! Pictures: graphs as DOT and SVG, and plots.
+//!
+//! A net, a tree or a machine is first cut down to a [`diagram::Diagram`] of bounded size, so
+//! drawing takes about the same time whatever the size of the result.
 
+pub(crate) mod diagram;
+mod dot;
+pub(crate) mod excerpt;
+mod geometry;
+mod layout;
+pub(crate) mod machine;
+pub(crate) mod net;
 pub(crate) mod plot;
+mod svg;
+pub(crate) mod tree;

@@ -1,0 +1,107 @@
+//! The two interactive figures: a diagram that zooms, and a tree that folds.
+
+use crate::report::markup::escape;
+use crate::report::picture::diagram::Diagram;
+use crate::report::picture::excerpt::{Row, children};
+use crate::report::text::counted;
+
+/// A tree of more rows starts with only its top unfolded.
+const UNFOLDED_ROWS: usize = 150;
+/// Deeper forks are not indented any further.
+const MOST_INDENT: usize = 24;
+
+pub(super) fn zooming(diagram: &Diagram) -> String {
+    format!(
+        "<div class=\"tools\"><button data-zoom=\"1.4\">Zoom in</button>\
+         <button data-zoom=\"0.7\">Zoom out</button><button data-zoom=\"0\">Fit</button></div>\n\
+         <div class=\"scroll diagram\">{}</div>\n",
+        diagram.svg()
+    )
+}
+
+/// `kept` is what a tooltip says of a label that is part of the result.
+pub(super) fn folding(rows: &[Row], kept: &str) -> String {
+    let mut below = vec![Vec::new(); rows.len()];
+    let mut is_cause = vec![false; rows.len()];
+    for (i, row) in rows.iter().enumerate() {
+        row.above.iter().for_each(|&(above, _)| below[above].push(i));
+        row.causes.iter().for_each(|&(ancestor, _)| is_cause[ancestor] = true);
+    }
+    let unfolded = unfolded(&below);
+    let mut html = String::from(
+        "<div class=\"tools\"><button data-open=\"true\">Unfold all</button>\
+         <button data-open=\"false\">Fold all</button></div>\n<div class=\"scroll tree\">\n",
+    );
+    let mut stack = vec![(0, 0, 0, true)];
+    while let Some((i, depth, indent, visible)) = stack.pop() {
+        let toggle = match below[i][..] {
+            [] => "<span class=\"leaf\"></span>".into(),
+            _ => format!(
+                "<button aria-expanded=\"{}\" aria-label=\"Children\"></button>",
+                unfolded[i]
+            ),
+        };
+        html += &format!(
+            "<div class=\"node\" id=\"node-{}\" data-depth=\"{depth}\" style=\"--indent:{indent}\"{}>\
+             {toggle}{}{}</div>\n",
+            rows[i].node,
+            if visible { "" } else { " hidden" },
+            describe(&rows[i], kept),
+            marks(rows, i, is_cause[i]),
+        );
+        // An only child of an only child stays in line, or a long branch would leave the page.
+        let has_siblings = rows[i].above.is_none_or(|(above, _)| below[above].len() > 1);
+        let indent = MOST_INDENT.min(indent + usize::from(has_siblings || below[i].len() > 1));
+        stack
+            .extend(below[i].iter().rev().map(|&j| (j, depth + 1, indent, visible && unfolded[i])));
+    }
+    html + "</div>\n"
+}
+
+/// Unfolds rows breadth first while there is room.
+fn unfolded(below: &[Vec<usize>]) -> Vec<bool> {
+    let (mut unfolded, mut visible, mut next) = (vec![false; below.len()], vec![0], 0);
+    while let Some(&i) = visible.get(next)
+        && (i == 0 || visible.len() + below[i].len() <= UNFOLDED_ROWS)
+    {
+        unfolded[i] = true;
+        visible.extend(&below[i]);
+        next += 1;
+    }
+    unfolded
+}
+
+fn describe(row: &Row, kept: &str) -> String {
+    let step = match row.above {
+        None => String::new(),
+        Some((_, 1)) => format!("<span class=\"step\">{} →</span> ", escape(&row.step)),
+        Some((_, steps)) => {
+            format!("<span class=\"aside\">{} later →</span> ", counted(steps, "step"))
+        }
+    };
+    let label = if row.entries.is_empty() { "∅".into() } else { escape(&row.entries.join(", ")) };
+    let label = label.replace("=ω", "=<span class=\"omega\">ω</span>");
+    let (class, kept) = if row.kept { ("label kept", kept) } else { ("label", "") };
+    let hint = escape(format!("{kept}\n{}", row.hint).trim());
+    format!(
+        "<span class=\"serial\">#{}</span> {step}<span class=\"{class}\" title=\"{hint}\">{label}</span>",
+        row.node
+    )
+}
+
+fn marks(rows: &[Row], i: usize, is_cause: bool) -> String {
+    let mut html = String::new();
+    for (ancestor, places) in &rows[i].causes {
+        let (node, places) = (rows[*ancestor].node, escape(places));
+        html += &format!(
+            " <span class=\"pumped\">ω in {places}, from <a href=\"#node-{node}\">#{node}</a></span>"
+        );
+    }
+    if is_cause {
+        html += " <span class=\"cause\">causes an ω</span>";
+    }
+    if rows[i].hidden > 0 {
+        html += &format!(" <span class=\"aside\">{} not shown</span>", children(rows[i].hidden));
+    }
+    html
+}

@@ -1,0 +1,157 @@
+//! A net as a diagram, in the order in which tokens flow through it.
+
+use std::collections::VecDeque;
+
+use petgraph::graph::NodeIndex;
+
+use super::diagram::{Diagram, Edge, Node, Shape, Stroke, Tone};
+use super::excerpt::NAME_LENGTH;
+use crate::karp_miller::Tree;
+use crate::net::{Net, Transition};
+use crate::order::Count;
+use crate::report::markup::shorten;
+use crate::report::text::{counted, grouped};
+
+/// A net within these numbers is drawn whole. Of a larger one, a third as much is readable.
+const MOST_NODES: usize = 150;
+const MOST_ARCS: usize = 270;
+
+/// An arc of one transition.
+struct Arc {
+    place: usize,
+    leaves_place: bool,
+    edge: Edge,
+}
+
+/// The diagram, with unbounded places and dead transitions marked, and a sentence if it is cut down.
+pub(crate) fn diagram(net: &Net, tree: &Tree) -> (Diagram, Option<String>) {
+    let size = net.places.len() + net.transitions.len();
+    let whole = size <= MOST_NODES
+        && net.transitions.iter().map(|t| arcs(t).len()).sum::<usize>() <= MOST_ARCS;
+    let most_arcs = if whole { MOST_ARCS } else { MOST_ARCS / 3 };
+    let most_nodes = if whole { MOST_NODES } else { MOST_NODES / 3 };
+    let (places, transitions) = (net.place_labels(), net.transition_labels());
+    let dead = tree.dead_transitions().unwrap_or_default();
+    let mut diagram = Diagram { title: "The net".into(), ..Diagram::default() };
+    let graph = &mut diagram.graph;
+    let mut drawn: Vec<Option<NodeIndex>> = vec![None; net.places.len()];
+    let place_node = |p: usize| place(net, p, places[p], tree.place_bounds()[p]);
+    let mut fired = 0;
+    for t in flow_order(net) {
+        if !whole && (graph.node_count() >= most_nodes || graph.edge_count() >= most_arcs) {
+            break;
+        }
+        let mut arcs = arcs(&net.transitions[t]);
+        let hidden = arcs.split_off(arcs.len().min(most_arcs)).len();
+        for arc in arcs.iter().filter(|arc| arc.leaves_place) {
+            drawn[arc.place].get_or_insert_with(|| graph.add_node(place_node(arc.place)));
+        }
+        let node =
+            graph.add_node(transition(transitions[t], dead.binary_search(&t).is_ok(), hidden));
+        for Arc { place, leaves_place, edge } in arcs {
+            let place = *drawn[place].get_or_insert_with(|| graph.add_node(place_node(place)));
+            let (from, to) = if leaves_place { (place, node) } else { (node, place) };
+            graph.add_edge(from, to, edge);
+        }
+        fired += 1;
+    }
+    for p in (0..drawn.len()).filter(|&p| drawn[p].is_none()) {
+        if whole || (fired == net.transitions.len() && graph.node_count() < most_nodes) {
+            graph.add_node(place_node(p));
+        }
+    }
+    let cut = format!(
+        "Cut down to the transitions nearest to the initial tokens: {} of {}, with {} of {}.",
+        grouped(fired),
+        counted(net.transitions.len(), "transition"),
+        grouped(graph.node_count() - fired),
+        counted(net.places.len(), "place"),
+    );
+    (diagram, (!whole).then_some(cut))
+}
+
+/// Every transition, as far as possible after some transition that feeds each of its places.
+fn flow_order(net: &Net) -> Vec<usize> {
+    let mut consumers = vec![Vec::new(); net.places.len()];
+    let mut waiting = vec![0; net.transitions.len()];
+    for (t, transition) in net.transitions.iter().enumerate() {
+        for &(p, _) in transition.pre.iter().filter(|arc| net.places[arc.0].initial == Count::ZERO)
+        {
+            consumers[p].push(t);
+            waiting[t] += 1;
+        }
+    }
+    let mut ready: VecDeque<usize> = (0..waiting.len()).filter(|&t| waiting[t] == 0).collect();
+    let (mut order, mut placed, mut rest) =
+        (Vec::new(), vec![false; waiting.len()], 0..waiting.len());
+    while let Some(t) = ready.pop_front().or_else(|| rest.next()) {
+        if std::mem::replace(&mut placed[t], true) {
+            continue;
+        }
+        order.push(t);
+        for &(p, _) in &net.transitions[t].post {
+            for next in std::mem::take(&mut consumers[p]) {
+                waiting[next] -= 1;
+                ready.extend((waiting[next] == 0).then_some(next));
+            }
+        }
+    }
+    order
+}
+
+fn place(net: &Net, p: usize, name: &str, bound: Option<Count>) -> Node {
+    let place = &net.places[p];
+    let tokens = match place.initial {
+        Count::ZERO => String::new(),
+        Count::Finite(1) => "●".into(),
+        Count::Finite(n @ 100_000..) => format!("{:.0e}", n as f64),
+        count => count.to_string(),
+    };
+    let capacity = place.capacity.map(|n| format!("capacity {n}"));
+    let bound_text = bound.map_or("unknown".into(), |bound| bound.to_string());
+    Node {
+        shape: Shape::Circle(tokens),
+        tone: if bound == Some(Count::Omega) { Tone::Omega } else { Tone::Plain },
+        lines: [shorten(name, NAME_LENGTH / 2)].into_iter().chain(capacity).collect(),
+        hint: format!("{}\ninitially {}, bound {bound_text}", shorten(name, 200), place.initial),
+    }
+}
+
+fn transition(name: &str, is_dead: bool, hidden_arcs: usize) -> Node {
+    let hidden = (hidden_arcs > 0).then(|| format!("({} not shown)", counted(hidden_arcs, "arc")));
+    Node {
+        shape: Shape::Square,
+        tone: if is_dead { Tone::Faint } else { Tone::Strong },
+        lines: [shorten(name, NAME_LENGTH / 2)].into_iter().chain(hidden).collect(),
+        hint: shorten(name, 200) + if is_dead { "\nnever fires" } else { "" },
+    }
+}
+
+fn arcs(transition: &Transition) -> Vec<Arc> {
+    let arc = |place, leaves_place, label, stroke| Arc {
+        place,
+        leaves_place,
+        edge: Edge { label, stroke },
+    };
+    let weight = |n: u64| if n == 1 { String::new() } else { n.to_string() };
+    let Transition { pre, post, inhibitors, updates, .. } = transition;
+    let mut arcs = Vec::new();
+    for taken @ &(p, n) in pre {
+        let only_read = post.binary_search(taken).is_ok() || transition.update_of(p).is_some();
+        arcs.push(arc(p, true, weight(n), if only_read { Stroke::Read } else { Stroke::Arrow }));
+    }
+    let given = post.iter().filter(|given| pre.binary_search(given).is_err());
+    arcs.extend(given.map(|&(p, n)| arc(p, false, weight(n), Stroke::Arrow)));
+    arcs.extend(inhibitors.iter().map(|&(p, n)| arc(p, true, weight(n), Stroke::Inhibitor)));
+    for update in updates {
+        let label = match (&update.terms[..], update.constant) {
+            ([], 0) => "reset".into(),
+            ([], constant) => format!("set to {constant}"),
+            _ => "update".into(),
+        };
+        arcs.push(arc(update.place, false, label, Stroke::Update));
+        let sources = update.terms.iter().filter(|term| term.0 != update.place);
+        arcs.extend(sources.map(|&(p, n)| arc(p, true, weight(n), Stroke::Update)));
+    }
+    arcs
+}
