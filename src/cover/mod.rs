@@ -29,7 +29,7 @@ mod reduce;
 mod target;
 
 pub use answer::{Answer, Verdict};
-pub(crate) use engines::linear_parts;
+pub(crate) use engines::{Pairs, linear_parts};
 pub(crate) use portfolio::Portfolio;
 pub(crate) use question::Question;
 pub use target::Target;

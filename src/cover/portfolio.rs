@@ -140,7 +140,10 @@ impl<'a> Portfolio<'a> {
         let Entrant { engine, search, work } = entrant;
         let Some(engine) = *engine else { return Ok(Some(self.question.evident())) };
         limits.progress(|| format!("searching, {} s", limits.elapsed().as_secs()));
-        let search = search.get_or_insert_with(|| self.question.start(engine, &self.options));
+        let search = match search {
+            Some(search) => search,
+            None => search.insert(self.question.start(engine, &self.options, limits)?),
+        };
         let (until, mut polled) = (*work + (*work / 4).clamp(SHORTEST_TURN, LONGEST_TURN), *work);
         while *work < until {
             if let Some(finding) = search.step(work, limits)? {

@@ -7,6 +7,7 @@ use super::reduce::Reduced;
 use super::{Engine, Options};
 use crate::certificate::net::{self as certificate, Fact, Proof, Target};
 use crate::certificate::{Checked, Failure};
+use crate::error::Result;
 use crate::limits::Limits;
 use crate::net::{Class, Net};
 
@@ -37,17 +38,22 @@ impl<'a> Question<'a> {
         }
     }
 
-    pub(super) fn start(&self, engine: Engine, options: &Options) -> Box<dyn Search + '_> {
+    pub(super) fn start(
+        &self,
+        engine: Engine,
+        options: &Options,
+        limits: &Limits,
+    ) -> Result<Box<dyn Search + '_>> {
         let Reduced { net, target, .. } = &self.reduced;
-        match engine {
+        Ok(match engine {
             Engine::Equation => Box::new(Equation::new(
                 self.drained.get_or_init(|| self.reduced.with_drains()),
                 target,
             )),
             Engine::Forward => Box::new(Forward::new(net, target)),
-            Engine::Backward => Box::new(Backward::new(net, target)),
+            Engine::Backward => Box::new(Backward::new(net, target, limits)?),
             Engine::Explore => Box::new(Explore::new(net, target, options.max_nodes)),
-        }
+        })
     }
 
     /// What the reductions show without any search.

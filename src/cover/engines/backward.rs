@@ -1,6 +1,7 @@
 //! Backward search over minimal elements (Abdulla, Čerāns, Jonsson and Tsay), pruned by linear
 //! invariants as in Geffroy, Leroux and Sutre's ICover. Small elements go first, since they
-//! subsume the most.
+//! subsume the most. An element with a pair of places that are never marked together is widened to
+//! that pair.
 //!
 //! Invariant: each predecessor of an expanded element lies above an element or breaks an
 //! invariant. An inhibitor arc only rules out the predecessors that it always blocks, so with such
@@ -20,6 +21,9 @@ use crate::order::{Antichain, Count, Sparse};
 
 /// The least counts of an upward-closed set, sorted by place, without zeros.
 type Least = Vec<(usize, u64)>;
+
+/// The rank of a forbidden pair. It is expanded only for the certificate, so it comes last.
+const FORBIDDEN: u64 = u64::MAX;
 
 pub(in crate::cover) struct Backward<'a> {
     net: &'a Net,
@@ -55,25 +59,37 @@ fn tokens(least: &[(usize, u64)], place: usize) -> u64 {
     least.binary_search_by_key(&place, |entry| entry.0).map_or(0, |at| least[at].1)
 }
 
+fn vector(least: &[(usize, u64)]) -> Sparse {
+    least.iter().map(|&(p, n)| (p, Count::Finite(n))).collect()
+}
+
 impl Search for Backward<'_> {
     fn step(&mut self, work: &mut u64, limits: &Limits) -> Result<Option<Finding>> {
+        if self.pruning.prepare(work, limits)? {
+            return Ok(None);
+        }
         if let Some(case) = self.cases.pop() {
             return self.settle(case, work);
         }
-        let Some(Reverse((_, number))) = self.queue.pop() else {
+        let Some(Reverse((rank, number))) = self.queue.pop() else {
             return Ok(Some(self.invariant()));
         };
-        let element = &self.elements[number];
+        let Element { least, subsumed, .. } = &self.elements[number];
         *work += 20;
-        if !element.subsumed && !self.pruning.refutes(&element.least, work, limits)? {
-            self.expand(number, work)?;
+        if *subsumed {
+            return Ok(None);
+        }
+        match self.pruning.forbidden_pair(least, work) {
+            Some(pair) if rank != FORBIDDEN && pair != *least => self.add(pair, None, FORBIDDEN, work),
+            None if self.pruning.refutes(least, work, limits)? => {}
+            _ => self.expand(number, work)?,
         }
         Ok(None)
     }
 }
 
 impl<'a> Backward<'a> {
-    pub fn new(net: &'a Net, target: &Target) -> Self {
+    pub fn new(net: &'a Net, target: &Target, limits: &Limits) -> Result<Self> {
         let effects: Vec<_> = net.transitions.iter().map(Transition::effect).collect();
         let mut producers = vec![Vec::new(); net.places.len()];
         for (t, transition) in net.transitions.iter().enumerate() {
@@ -84,16 +100,16 @@ impl<'a> Backward<'a> {
             transition.updates.iter().for_each(|update| producers[update.place].push(t));
         }
         let case = |least: &Least| Case { least: least.clone(), next: None, update: 0, source: 0 };
-        Self {
+        Ok(Self {
             net,
             effects,
             producers,
-            pruning: Pruning::new(net),
+            pruning: Pruning::new(net, limits)?,
             elements: Vec::new(),
             minimal: Antichain::minimal(net.places.len()),
             queue: BinaryHeap::new(),
             cases: target.iter().map(case).collect(),
-        }
+        })
     }
 
     fn expand(&mut self, number: usize, work: &mut u64) -> Result<()> {
@@ -147,10 +163,14 @@ impl<'a> Backward<'a> {
         {
             return Ok(None);
         }
-        let vector: Sparse = case.least.iter().map(|&(p, n)| (p, Count::Finite(n))).collect();
+        let vector = vector(&case.least);
         let lookup = lookup_work(self.minimal.len(), self.net.places.len());
         *work += lookup;
         if self.minimal.subsumer(&vector).is_some() {
+            return Ok(None);
+        }
+        if let Some(pair) = self.pruning.forbidden_pair(&case.least, work) {
+            self.add(pair, None, FORBIDDEN, work);
             return Ok(None);
         }
         let Some(Case { least, next, .. }) = self.split(case)? else { return Ok(None) };
@@ -159,13 +179,18 @@ impl<'a> Backward<'a> {
             let moves = steps.map(|(t, _)| Move::Fire(t)).collect();
             return Ok(Some(Finding::Path(Path { moves, ..Path::default() })));
         }
-        *work += 100 + 4 * lookup;
-        let (number, elements) = (self.elements.len(), &mut self.elements);
-        self.minimal.insert(&vector, number as u32, |old| elements[old as usize].subsumed = true);
         let size = least.iter().fold(0, |sum, entry| entry.1.saturating_add(sum));
-        self.queue.push(Reverse((size, number)));
-        self.elements.push(Element { least, next, subsumed: false });
+        self.add(least, next, size.min(FORBIDDEN - 1), work);
         Ok(None)
+    }
+
+    fn add(&mut self, least: Least, next: Option<(usize, usize)>, rank: u64, work: &mut u64) {
+        *work += 100 + 4 * lookup_work(self.minimal.len(), self.net.places.len());
+        let (number, elements) = (self.elements.len(), &mut self.elements);
+        self.minimal
+            .insert(&vector(&least), number as u32, |old| elements[old as usize].subsumed = true);
+        self.queue.push(Reverse((rank, number)));
+        self.elements.push(Element { least, next, subsumed: false });
     }
 
     /// Gives the case back if it meets every update. Otherwise the next source of the first unmet

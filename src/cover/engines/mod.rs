@@ -5,6 +5,7 @@ mod backward;
 mod equation;
 mod explore;
 mod forward;
+mod pairs;
 mod pruning;
 mod relaxation;
 mod rules;
@@ -13,6 +14,7 @@ pub(super) use backward::Backward;
 pub(super) use equation::Equation;
 pub(crate) use equation::linear_parts;
 pub(super) use explore::Explore;
+pub(crate) use pairs::Pairs;
 pub(super) use forward::Forward;
 
 use super::path::Path;

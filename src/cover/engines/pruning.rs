@@ -1,6 +1,8 @@
-//! The linear invariants that prune the backward search, learnt from the state equation on demand.
+//! What prunes the backward search: linear invariants, learnt from the state equation on demand,
+//! and the pairs of places that are never marked together, worked out beside the search.
 
 use super::equation::linear_parts;
+use super::pairs::Pairs;
 use crate::certificate::net::Part;
 use crate::limits::{Limits, Stop};
 use crate::linear::{Invariant, Separation, StateEquation};
@@ -12,6 +14,7 @@ const QUESTION: u64 = 3_000_000;
 /// invariant, and beyond that half as much as the search does itself.
 const FIRST_CREDIT: u64 = 10_000_000;
 const REWARD: u64 = 1_000_000;
+const PAIRS_SLICE: u64 = 50_000;
 
 pub(super) struct Pruning<'a> {
     equation: StateEquation<'a>,
@@ -21,17 +24,38 @@ pub(super) struct Pruning<'a> {
     /// For each invariant: zero between calls.
     sums: Vec<u64>,
     wasted: u64,
+    pairs: Option<Pairs<'a>>,
+    pairs_work: u64,
 }
 
 impl<'a> Pruning<'a> {
-    pub fn new(net: &'a Net) -> Self {
-        Self {
+    pub fn new(net: &'a Net, limits: &Limits) -> Result<Self, Stop> {
+        Ok(Self {
             equation: StateEquation::new(net),
             invariants: Vec::new(),
             weights: vec![Vec::new(); net.places.len()],
             sums: Vec::new(),
             wasted: 0,
-        }
+            pairs: Pairs::new(net, limits)?,
+            pairs_work: 0,
+        })
+    }
+
+    /// Works on the pairs unless they are known or have had half of the `work`. Says if it did.
+    pub fn prepare(&mut self, work: &mut u64, limits: &Limits) -> Result<bool, Stop> {
+        let due = |pairs: &&mut Pairs| !pairs.is_complete() && self.pairs_work <= *work / 2;
+        let Some(pairs) = self.pairs.as_mut().filter(due) else { return Ok(false) };
+        let spent = pairs.advance(PAIRS_SLICE, limits)?;
+        self.pairs_work += spent;
+        *work += spent;
+        Ok(true)
+    }
+
+    /// One or two of the tokens of `least` that nothing reachable covers.
+    pub fn forbidden_pair(&self, least: &[(usize, u64)], work: &mut u64) -> Option<Vec<(usize, u64)>> {
+        let pairs = self.pairs.as_ref().filter(|pairs| pairs.is_complete())?;
+        *work += (least.len() * least.len() / 2) as u64;
+        pairs.obstacle(least)
     }
 
     /// Whether a known invariant shows that nothing reachable covers `least`.
