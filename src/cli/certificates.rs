@@ -1,21 +1,26 @@
 //! `--certificate` and `--verify` for the commands that read a net.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use super::common::{self, Common, Exit};
 use super::terminal;
 use crate::certificate::net::{self as certificate, Proof};
 use crate::certificate::{Failure, require};
-use crate::cover::{Target, Verdict};
-use crate::error::{Error, Result};
+use crate::cover::{Target, Verdict, tree_proofs};
+use crate::error::{ErrorKind, Result};
 use crate::input;
-use crate::limits::Limits;
+use crate::karp_miller::Tree;
+use crate::limits::{Limits, Stop};
 use crate::net::Net;
 use crate::report::certificate::Verification;
 use crate::report::file::write_whole;
 
+/// How long the pumps of a tree may take once a limit has stopped it.
+const GRACE: Duration = Duration::from_millis(400);
+
 /// Refuses `-`, where the certificate would run into the report.
-pub(super) fn file_name(text: &str) -> std::result::Result<std::path::PathBuf, String> {
+pub(super) fn file_name(text: &str) -> std::result::Result<PathBuf, String> {
     match text {
         "" | "-" => Err("a certificate needs a file of its own".into()),
         _ => Ok(text.into()),
@@ -24,6 +29,45 @@ pub(super) fn file_name(text: &str) -> std::result::Result<std::path::PathBuf, S
 
 pub(super) fn write(path: &Path, net: &Net, proofs: &[Proof]) -> Result<()> {
     write_whole(path, |out| certificate::write(out, net, proofs))
+}
+
+/// How writing a tree's certificate went.
+pub(super) struct Written {
+    /// The limit that prevented it.
+    pub stop: Option<Stop>,
+    /// False if the checker refused it.
+    pub holds: bool,
+}
+
+/// Writes what the tree proves, once that has passed the checker.
+pub(super) fn write_for_tree(
+    path: &Path,
+    net: &Net,
+    tree: &Tree,
+    limits: &Limits,
+) -> Result<Written> {
+    let skipped = |why: &str, stop, holds| {
+        terminal::warning(format_args!("no certificate is written: {why}"));
+        Ok(Written { stop, holds })
+    };
+    if tree.is_bounded().is_none() {
+        return skipped("the partial tree proves nothing", None, true);
+    }
+    let limits = &match tree.stop() {
+        None | Some(Stop::Nodes) => limits.clone(),
+        Some(_) => limits.lifted().timeout(GRACE),
+    };
+    let proofs = tree_proofs(net, tree, limits).map_err(Failure::from);
+    match proofs.and_then(|proofs| certificate::check(net, &proofs, limits).map(|()| proofs)) {
+        Ok(proofs) => write(path, net, &proofs).map(|()| Written { stop: None, holds: true }),
+        Err(Failure::Rejected(reason)) => {
+            skipped(&format!("the checker refused it: {reason}"), None, false)
+        }
+        Err(Failure::Error(error)) => match error.kind() {
+            ErrorKind::Stopped(stop) => skipped(error.message(), Some(stop), true),
+            _ => Err(error),
+        },
+    }
 }
 
 /// Checks the certificate at `path`, and prints what it settles. If a target is `asked`, the
@@ -50,7 +94,7 @@ pub(super) fn verify(
     let (report, exit) = match checked {
         Ok(proofs) => (Verification::accepted(net, proofs), Exit::Answered),
         Err(Failure::Rejected(reason)) => (Verification::rejected(net, reason), Exit::CheckFailed),
-        Err(Failure::Error(error)) => return Err(Error::in_file(error, &file.name)),
+        Err(Failure::Error(error)) => return Err(error.in_file(&file.name)),
     };
     if common.json {
         common::print_json(None, &report.json())?;

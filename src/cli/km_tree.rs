@@ -7,7 +7,7 @@ use clap::{Parser, ValueEnum, value_parser};
 
 use super::common::{self, Common, Exit};
 use super::pictures::Pictures;
-use super::terminal;
+use super::{certificates, terminal};
 use crate::error::Result;
 use crate::karp_miller::{self, Construction, Options, Tree};
 use crate::limits::{Limits, Stop};
@@ -46,6 +46,13 @@ struct Args {
     /// Write the branches as JSON Lines, which `dickson check` reads
     #[arg(long, value_name = "FILE")]
     branches: Option<PathBuf>,
+    /// Write the evidence for the covering set and for each unbounded place
+    #[arg(long, value_name = "FILE", value_parser = certificates::file_name)]
+    certificate: Option<PathBuf>,
+    /// Check a certificate against the net, and build no tree
+    #[arg(long, value_name = "FILE")]
+    #[arg(conflicts_with_all = ["certificate", "tree", "max_nodes", "report_bounds", "covering", "branches"])]
+    verify: Option<PathBuf>,
     /// The net to read from a PNML file that has several
     #[arg(long, value_name = "ID")]
     net: Option<String>,
@@ -75,6 +82,9 @@ fn run(args: Args) -> Result<Exit> {
     let limits = args.common.limits();
     let net = Net::read_with(&args.path, &ReadOptions { net: args.net }, &limits)?;
     net.warnings().iter().for_each(terminal::warning);
+    if let Some(path) = &args.verify {
+        return certificates::verify(path, &net, None, &args.common, &limits);
+    }
 
     let construction = match args.tree {
         Kind::Pruned => Construction::Pruned,
@@ -102,6 +112,11 @@ fn run(args: Args) -> Result<Exit> {
     if let Some(path) = &args.branches {
         stop = stop.or(write_branches(path, &net, &tree, &limits)?);
     }
+    let mut certified = true;
+    if let Some(path) = &args.certificate {
+        let written = certificates::write_for_tree(path, &net, &tree, &limits)?;
+        (stop, certified) = (stop.or(written.stop), written.holds);
+    }
 
     let bounds = args.report_bounds.then_some(assessment.as_ref());
     let report = Report {
@@ -120,7 +135,7 @@ fn run(args: Args) -> Result<Exit> {
     }
     let page = || html::km_tree::page(&args.path, &report, assessment.as_ref());
     args.pictures.write(|room| picture::tree::diagram(&net, &tree, room), page)?;
-    Ok(Exit::of(stop, assessment.is_none_or(|assessment| assessment.holds())))
+    Ok(Exit::of(stop, certified && assessment.is_none_or(|assessment| assessment.holds())))
 }
 
 /// Says which limit, if any, kept the file to a part of the tree.

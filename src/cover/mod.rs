@@ -27,12 +27,17 @@ mod portfolio;
 mod question;
 mod reduce;
 mod target;
+mod tree_evidence;
+
+#[cfg(test)]
+mod tests;
 
 pub use answer::{Answer, Verdict};
 pub(crate) use engines::{Pairs, linear_parts};
 pub(crate) use portfolio::Portfolio;
 pub(crate) use question::Question;
 pub use target::Target;
+pub(crate) use tree_evidence::tree_proofs;
 
 use crate::certificate::{self, Failure};
 use crate::error::{Error, Result};
@@ -45,18 +50,21 @@ pub(crate) enum Engine {
     Equation,
     Forward,
     Backward,
+    Tree,
     Explore,
 }
 
 impl Engine {
     /// In the order of their first turns.
-    pub const ALL: [Self; 4] = [Self::Equation, Self::Forward, Self::Backward, Self::Explore];
+    pub const ALL: [Self; 5] =
+        [Self::Equation, Self::Forward, Self::Backward, Self::Tree, Self::Explore];
 
     pub fn name(self) -> &'static str {
         match self {
             Self::Equation => "equation",
             Self::Forward => "forward",
             Self::Backward => "backward",
+            Self::Tree => "tree",
             Self::Explore => "explore",
         }
     }

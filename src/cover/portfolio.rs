@@ -85,6 +85,11 @@ impl<'a> Portfolio<'a> {
         lock(&self.state).waiting.is_empty()
     }
 
+    #[cfg(test)]
+    pub(super) fn rejections(&self) -> Vec<String> {
+        lock(&self.state).outcome.rejections.clone()
+    }
+
     /// Runs to the end, on all the threads that the limits allow.
     pub(super) fn finish(self, limits: &Limits) -> Outcome {
         let over = Arc::new(AtomicBool::new(false));

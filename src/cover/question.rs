@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use super::engines::{Backward, Equation, Explore, Finding, Forward, Search};
+use super::engines::{Backward, Equation, Explore, Finding, Forward, PrunedTree, Search};
 use super::reduce::Reduced;
 use super::{Engine, Options};
 use crate::certificate::net::{self as certificate, Fact, Proof, Target};
@@ -34,6 +34,7 @@ impl<'a> Question<'a> {
     pub(super) fn suits(&self, engine: Engine) -> bool {
         match engine {
             Engine::Equation | Engine::Forward | Engine::Backward => true,
+            Engine::Tree => self.reduced.net.class() <= Class::StronglyIncreasing,
             Engine::Explore => self.reduced.net.class() == Class::NonMonotone,
         }
     }
@@ -52,6 +53,7 @@ impl<'a> Question<'a> {
             )),
             Engine::Forward => Box::new(Forward::new(net, target)),
             Engine::Backward => Box::new(Backward::new(net, target, limits)?),
+            Engine::Tree => Box::new(PrunedTree::new(net, target)),
             Engine::Explore => Box::new(Explore::new(net, target, options.max_nodes)),
         })
     }

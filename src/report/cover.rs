@@ -87,6 +87,7 @@ fn describe(engine: Engine) -> &'static str {
         Engine::Equation => "the state equation",
         Engine::Forward => "forward search",
         Engine::Backward => "backward search",
+        Engine::Tree => "the pruned Karp–Miller tree",
         Engine::Explore => "exact exploration",
     }
 }

@@ -80,7 +80,9 @@ impl Search for Backward<'_> {
             return Ok(None);
         }
         match self.pruning.forbidden_pair(least, work) {
-            Some(pair) if rank != FORBIDDEN && pair != *least => self.add(pair, None, FORBIDDEN, work),
+            Some(pair) if rank != FORBIDDEN && pair != *least => {
+                self.add(pair, None, FORBIDDEN, work)
+            }
             None if self.pruning.refutes(least, work, limits)? => {}
             _ => self.expand(number, work)?,
         }

@@ -9,13 +9,15 @@ mod pairs;
 mod pruning;
 mod relaxation;
 mod rules;
+mod tree;
 
 pub(super) use backward::Backward;
 pub(super) use equation::Equation;
 pub(crate) use equation::linear_parts;
 pub(super) use explore::Explore;
-pub(crate) use pairs::Pairs;
 pub(super) use forward::Forward;
+pub(crate) use pairs::Pairs;
+pub(super) use tree::PrunedTree;
 
 use super::path::Path;
 use crate::certificate::net::Part;

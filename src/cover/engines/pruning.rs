@@ -52,7 +52,11 @@ impl<'a> Pruning<'a> {
     }
 
     /// One or two of the tokens of `least` that nothing reachable covers.
-    pub fn forbidden_pair(&self, least: &[(usize, u64)], work: &mut u64) -> Option<Vec<(usize, u64)>> {
+    pub fn forbidden_pair(
+        &self,
+        least: &[(usize, u64)],
+        work: &mut u64,
+    ) -> Option<Vec<(usize, u64)>> {
         let pairs = self.pairs.as_ref().filter(|pairs| pairs.is_complete())?;
         *work += (least.len() * least.len() / 2) as u64;
         pairs.obstacle(least)
