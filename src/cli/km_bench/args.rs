@@ -33,7 +33,7 @@ it is. There are also {name}, {job}, {target} and {timeout}.";
 #[command(
     name = "km-bench",
     after_help = EXAMPLES,
-    mut_arg("timeout", |arg| arg.help("Give each run this long [default: 60, or 5 for the bundled models]")),
+    mut_arg("timeout", |arg| arg.help("Give each run this long [default: 60]")),
     mut_arg("max_memory", |arg| arg.help("Give each run this much memory [default: most of what is available]")),
     mut_arg("threads", |arg| arg.help("Give each of our runs this many threads [default: all cores]")),
 )]

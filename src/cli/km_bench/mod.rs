@@ -22,13 +22,13 @@ use crate::report::file::write_whole;
 use crate::report::text::counted;
 
 const SECONDS_PER_RUN: f64 = 60.0;
-/// Some bundled models are there to explode.
-const SECONDS_PER_BUNDLED_RUN: f64 = 5.0;
 
 /// The command `km-bench`, which also stands in for the commands that it measures.
 pub fn km_bench() -> ExitCode {
     match std::env::var(ROLE_VARIABLE).as_deref() {
-        Ok(name) if name != "km-bench" => sibling(name),
+        Ok("km-tree") => super::km_tree(),
+        Ok("km-check") => super::km_check(),
+        Ok("ica-reach") => super::ica_reach(),
         _ => common::main(run),
     }
 }
@@ -115,13 +115,11 @@ fn campaign(args: &Args, limits: &Limits) -> Result<(Settings, Progress)> {
 }
 
 fn settings(args: &Args) -> Settings {
-    let bundled = args.suites.is_empty();
-    let usual = if bundled { SECONDS_PER_BUNDLED_RUN } else { SECONDS_PER_RUN };
     Settings {
-        timeout_seconds: args.common.timeout.map_or(usual, |time| time.as_secs_f64()),
+        timeout_seconds: args.common.timeout.map_or(SECONDS_PER_RUN, |time| time.as_secs_f64()),
         max_memory_mib: args.common.max_memory,
         threads: args.common.threads,
-        report_bounds: args.report_bounds || bundled,
+        report_bounds: args.report_bounds || args.suites.is_empty(),
         certify: args.certify,
         arguments: args.arguments.clone(),
     }
@@ -181,12 +179,4 @@ fn report(args: &Args, settings: &Settings, progress: &Progress) -> Result<()> {
             }
         }
     })
-}
-
-fn sibling(name: &str) -> ExitCode {
-    use std::os::unix::process::CommandExt;
-    let path = std::env::current_exe().unwrap_or_default().with_file_name(name);
-    let cause = std::process::Command::new(&path).args(std::env::args_os().skip(1)).exec();
-    super::terminal::error(Error::io(&path, &cause));
-    ExitCode::FAILURE
 }

@@ -12,7 +12,7 @@ use crate::input::read_text;
 use crate::limits::Limits;
 use crate::report::text::listed;
 
-/// The tasks for the suites at `roots`. They are empty only for a shard that gets no instance.
+/// The tasks for the suites at `roots`. A shard may get none.
 pub(super) fn tasks(args: &Args, roots: &[PathBuf], limits: &Limits) -> Result<Vec<Task>> {
     let mut instances = suite::discover(roots)?;
     if instances.is_empty() {
@@ -31,8 +31,10 @@ pub(super) fn tasks(args: &Args, roots: &[PathBuf], limits: &Limits) -> Result<V
     }
 
     let mut jobs = [&args.job[..], &args.examination].concat();
-    if jobs.is_empty() && args.suites.is_empty() {
-        jobs = vec![Job::Tree, Job::Basis];
+    // Some bundled models are there to explode, so the tour takes what has a known answer.
+    let is_tour = jobs.is_empty() && args.suites.is_empty();
+    if is_tour {
+        jobs = Job::PLAIN.to_vec();
     }
     jobs.sort();
     jobs.dedup();
@@ -57,7 +59,9 @@ pub(super) fn tasks(args: &Args, roots: &[PathBuf], limits: &Limits) -> Result<V
     if let Some(shard) = args.shard {
         instances = shard.select(instances);
     }
-    Ok(plan(&instances, &jobs, &oracle))
+    let mut tasks = plan(&instances, &jobs, &oracle);
+    tasks.retain(|task| !is_tour || task.has_known_answer());
+    Ok(tasks)
 }
 
 pub(super) fn read_oracle(paths: &[PathBuf], limits: &Limits) -> Result<Oracle> {

@@ -15,13 +15,20 @@ use super::process::{Ended, read_output};
 use super::record::{OWN_TOOL, Outcome, Record};
 use super::runner::Runner;
 use super::scratch::Scratch;
-use crate::error::Result;
+use crate::error::{Error, Result};
+
+/// How a command ends its complaint about the flags. They would fail on every instance, so the
+/// campaign stops instead of recording refusals.
+const FLAGS_REJECTED: &str = "try '--help'";
 
 impl Runner<'_> {
     pub(super) fn run_own(&self, task: &Task) -> Result<Record> {
         let scratch = Scratch::new()?;
         let (stdout, certificate) = (scratch.path().join("out"), scratch.path().join("proof"));
         let ended = self.supervise(self.job_command(task, &certificate), &stdout)?;
+        if ended.status.code() == Some(2) && ended.stderr.contains(FLAGS_REJECTED) {
+            return Err(Error::usage(format!("{}: {}", task.job.command(), ended.complaint())));
+        }
         let text = read_output(&stdout)?;
         let output = Output::parse(&text);
 
@@ -30,20 +37,8 @@ impl Runner<'_> {
         record.answers = answers(task.job, &text);
         record.lengths = output.lengths();
         record.outcome = self.outcome(&ended, &output, &record);
-        record.note = match record.outcome {
-            Outcome::Refused | Outcome::Crashed | Outcome::CheckFailed => {
-                let path = format!("{}:", task.instance.path.display());
-                Some(
-                    ended
-                        .complaint()
-                        .replacen(&format!("{path} "), "", 1)
-                        .replacen(&path, "line ", 1),
-                )
-            }
-            _ if ended.killed.is_some() => Some("killed: it did not stop by itself".into()),
-            Outcome::GaveUp => output.reason,
-            _ => None,
-        };
+        let reason = output.reason.filter(|_| record.outcome == Outcome::GaveUp);
+        record.note = note(task, &ended, record.outcome).or(reason);
         if task.job == Job::UpperBounds && task.expected.is_empty() && !ended.status.success() {
             record
                 .expected
@@ -113,5 +108,25 @@ impl Runner<'_> {
         let text = fs::read_to_string(path).unwrap_or_default();
         let ids = text.split("<id>").skip(1).filter_map(|rest| rest.split_once("</id>"));
         Ok(ids.map(|(id, _)| id.trim().to_owned()).collect())
+    }
+}
+
+/// Why a run failed, where its outcome does not say it all.
+fn note(task: &Task, ended: &Ended, outcome: Outcome) -> Option<String> {
+    match outcome {
+        Outcome::Refused | Outcome::Crashed | Outcome::CheckFailed => {
+            // The row names the instance already.
+            let complaint = ended.complaint();
+            match complaint.strip_prefix(&format!("{}:", task.instance.path.display())) {
+                Some(rest) if rest.starts_with(' ') => Some(rest.trim_start().into()),
+                Some(rest) => Some(format!("line {rest}")),
+                None => Some(complaint),
+            }
+        }
+        _ if ended.killed.is_some() => Some("killed: it did not stop by itself".into()),
+        Outcome::GaveUp if task.job == Job::Reach && ended.status.success() => {
+            Some("no target and no final states".into())
+        }
+        _ => None,
     }
 }

@@ -17,6 +17,12 @@ pub(crate) struct Task {
     pub expected: Known,
 }
 
+impl Task {
+    pub fn has_known_answer(&self) -> bool {
+        self.job.questions().iter().any(|key| self.expected.get(*key).is_some_and(Option::is_some))
+    }
+}
+
 /// Each of `jobs` on each instance that it applies to. With no jobs, each instance's natural one.
 pub(crate) fn plan(instances: &[Instance], jobs: &[Job], oracle: &Oracle) -> Vec<Task> {
     let mut tasks = Vec::new();

@@ -188,7 +188,12 @@ impl Record {
         Judgement { key, answer, expected, mark }
     }
 
+    /// A peer that finishes with no answers is only timed, and not judged.
     pub fn judgements(&self) -> Vec<Judgement<'_>> {
+        let only_timed = !self.is_own() && self.answers.is_empty();
+        if only_timed && self.outcome == Outcome::Finished {
+            return Vec::new();
+        }
         let questions = self.questions();
         let others = self.expected.keys().filter(|key| !questions.contains(key.as_str()));
         let contradicted = others.map(|key| self.judge(key)).filter(|j| j.mark == Mark::Wrong);
@@ -205,14 +210,12 @@ impl Record {
         self.judgements().iter().filter(|judgement| judgement.mark == mark).count()
     }
 
-    /// Whether the run did its whole job within the limits, with nothing wrong. A peer that is
-    /// only timed gives no answers, and is taken at its exit status.
+    /// Whether the run did its whole job within the limits, with nothing wrong.
     pub fn is_solved(&self) -> bool {
         let rightly_refused = self.outcome == Outcome::Refused && self.should_be_refused();
-        let only_timed = !self.is_own() && self.answers.is_empty();
         (self.outcome == Outcome::Finished || rightly_refused)
             && self.count(Mark::Wrong) == 0
-            && (self.count(Mark::Undecided) == 0 || only_timed)
+            && self.count(Mark::Undecided) == 0
     }
 }
 
