@@ -13,7 +13,8 @@ use std::time::{Duration, Instant};
 
 use crate::error::{Error, Result};
 use crate::limits::{Limits, Stop};
-use crate::sys::{self, child};
+use crate::sys;
+use crate::sys::child::{self, Usage};
 
 /// How often the memory of a run is read. The end of a run is seen at once.
 const POLL: Duration = Duration::from_millis(100);
@@ -33,7 +34,7 @@ pub(super) struct Ended {
     /// The limit for which the process was killed.
     pub killed: Option<Stop>,
     pub wall: Duration,
-    pub usage: child::Usage,
+    pub usage: Usage,
     pub stderr: String,
 }
 
@@ -61,31 +62,31 @@ pub(super) fn run(
         child::await_end(id);
         let _ = sender.send(start.elapsed());
     });
-    let mut group_peak = 0;
+    // The kernel's account leaves out the descendants that are killed with the child.
+    let mut sampled = Usage::default();
     let (wall, killed) = loop {
         match end.recv_timeout(POLL.min(budget.time.saturating_sub(start.elapsed()))) {
             Ok(wall) => break (wall, None),
             Err(RecvTimeoutError::Disconnected) => break (start.elapsed(), None),
             Err(RecvTimeoutError::Timeout) => {}
         }
-        group_peak = group_peak.max(resident_bytes_of_group(id));
+        sampled = sampled.max(usage_of_group(id));
         let stop = match limits.check() {
             Err(Stop::Interrupted) => Stop::Interrupted,
             _ if start.elapsed() >= budget.time => Stop::Timeout,
-            _ if group_peak > budget.bytes => Stop::Memory,
+            _ if sampled.peak_bytes > budget.bytes => Stop::Memory,
             _ => continue,
         };
         break (start.elapsed(), Some(stop));
     };
     child::kill_group(&mut process);
     let _ = waiter.join();
-    let (status, mut usage) = child::reap(process).map_err(failed)?;
+    let (status, usage) = child::reap(process).map_err(failed)?;
     // A scheduler signals the run and the campaign together. That run has not had its time.
     if limits.check() == Err(Stop::Interrupted) {
         return Err(Stop::Interrupted.into());
     }
-    usage.peak_bytes = usage.peak_bytes.max(group_peak);
-    Ok(Ended { status, killed, wall, usage, stderr: read_output(&stderr)? })
+    Ok(Ended { status, killed, wall, usage: usage.max(sampled), stderr: read_output(&stderr)? })
 }
 
 /// The end of a captured output.
@@ -100,17 +101,25 @@ pub(super) fn read_output(path: &Path) -> Result<String> {
     read().map_err(|cause| Error::io(path, &cause))
 }
 
-/// The sum over a process group, or 0 where there is no `/proc`.
-fn resident_bytes_of_group(group: u32) -> u64 {
-    let pages = |entry: fs::DirEntry| {
+/// The CPU time so far and the memory now of a process group. Both are 0 without a `/proc`.
+fn usage_of_group(group: u32) -> Usage {
+    let usage_of_member = |entry: fs::DirEntry| {
         entry.file_name().to_str()?.parse::<u32>().ok()?;
         let stat = fs::read_to_string(entry.path().join("stat")).ok()?;
-        let mut fields = stat.rsplit_once(')')?.1.split_whitespace();
-        fields.nth(2).filter(|field| field.parse() == Ok(group))?;
-        fields.nth(18)?.parse::<u64>().ok()
+        let fields: Vec<&str> = stat.rsplit_once(')')?.1.split_whitespace().collect();
+        // Numbered as in proc(5): the group, four times in hundredths of a second, resident pages.
+        let field = |number: usize| fields.get(number - 3)?.parse::<u64>().ok();
+        field(5).filter(|&its_group| its_group == u64::from(group))?;
+        Some(((14..=17).map(field).sum::<Option<u64>>()?, field(24)?))
     };
-    let processes = fs::read_dir("/proc").into_iter().flatten().flatten();
-    processes.filter_map(pages).sum::<u64>() * sys::page_size()
+    let mut usage = Usage::default();
+    for (ticks, pages) in
+        fs::read_dir("/proc").into_iter().flatten().flatten().filter_map(usage_of_member)
+    {
+        usage.cpu += Duration::from_millis(10 * ticks);
+        usage.peak_bytes += pages * sys::page_size();
+    }
+    usage
 }
 
 impl Ended {
