@@ -22,6 +22,8 @@ pub mod karp_miller;
 
 mod limits;
 
+mod loops;
+
 mod linear;
 
 pub mod net;

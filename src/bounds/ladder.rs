@@ -21,8 +21,18 @@ pub struct Ladder {
     pub(crate) ty: Type,
     pub(crate) control: Control,
     pub(crate) start: BigUint,
+    pub(crate) norm: Norm,
     lower: Magnitude,
     upper: Magnitude,
+}
+
+/// What the control limits.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Norm {
+    /// The largest entry.
+    Max,
+    /// The sum of the entries.
+    Sum,
 }
 
 /// Where an observed length n stands on a [`Ladder`].
@@ -61,7 +71,17 @@ impl Ladder {
         };
         let lower = bound(Hierarchy::Lexicographic(&control.formula), true);
         let upper = bound(Hierarchy::Upper(&control.formula), false);
-        Self { ty, control, start, lower, upper }
+        Self { ty, control, start, norm: Norm::Max, lower, upper }
+    }
+
+    /// The ladder for a control on `norm`. A sum is at least its largest term, so M stands. The
+    /// lexicographic sequence is too large for the sum norm, so ℓ keeps one coordinate a summand.
+    pub(crate) fn under(self, norm: Norm) -> Self {
+        if norm == Norm::Max {
+            return self;
+        }
+        let flat = Self::of_valid(self.ty.flattened(), self.control.clone(), self.start.clone());
+        Self { norm, lower: flat.lower, ..self }
     }
 
     /// ℓ, the length of the lexicographic construction.
@@ -82,6 +102,21 @@ impl Ladder {
         }
     }
 
+    /// L, when the two bounds meet.
+    pub(crate) fn settled(&self) -> Option<&BigUint> {
+        self.lower.exact().filter(|_| self.lower == self.upper)
+    }
+
+    /// The descent τ → τ⟨k,t⟩ that M counts the steps of: each k, with the type that it leaves.
+    /// It ends early if f(t) has too many digits.
+    pub(crate) fn descent(&self) -> impl Iterator<Item = (u64, Type)> {
+        (0u64..).scan(self.ty.clone(), |ty, step| {
+            let (k, _) = ty.dimensions().next()?;
+            *ty = ty.descend(k, &self.control.at(&(&self.start + step))?);
+            Some((k, ty.clone()))
+        })
+    }
+
     pub(crate) fn place(&self, n: u64) -> Shown {
         match (self.lower.is_at_least(n), self.upper.is_at_least(n)) {
             (true, _) => Shown::WithinLower,
@@ -94,6 +129,7 @@ impl Ladder {
     /// positive dimension has neither.
     pub(crate) fn pointwise(&self) -> Option<(Option<String>, String)> {
         let (lower, upper) = iterates::pointwise(&self.ty, &self.control, &self.start)?;
+        let lower = lower.filter(|_| self.norm == Norm::Max);
         Some((lower.map(|lower| lower.to_string()), upper.to_string()))
     }
 

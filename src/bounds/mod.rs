@@ -32,7 +32,7 @@ mod magnitude;
 mod parse;
 pub(crate) mod search;
 #[cfg(test)]
-pub(crate) mod tests;
+mod tests;
 mod tower;
 mod types;
 
@@ -43,7 +43,7 @@ pub use magnitude::Magnitude;
 pub use types::Type;
 
 pub(crate) use evaluate::scale;
-pub(crate) use ladder::Shown;
+pub(crate) use ladder::{Norm, Shown};
 pub(crate) use lexicographic::Lexicographic;
 pub(crate) use parse::natural;
 pub(crate) use tower::EXACT_DIGITS;

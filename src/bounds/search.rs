@@ -12,19 +12,10 @@ use foldhash::HashMap;
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
 
-use super::ladder::Ladder;
+use super::ladder::{Ladder, Norm};
 use crate::limits::{Limits, Stop};
 
 const OMEGA: u64 = u64::MAX;
-
-/// What the control limits.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Norm {
-    /// The largest entry.
-    Max,
-    /// The sum of the entries.
-    Sum,
-}
 
 /// A vector, with the number of its summand.
 pub(crate) type Element = (usize, Vec<u64>);
@@ -48,16 +39,15 @@ struct Branching {
 
 struct Search<'a> {
     ladder: &'a Ladder,
-    norm: Norm,
     limits: &'a Limits,
     prefix: Vec<Element>,
     best: Vec<Element>,
     seen: HashMap<Residual, usize>,
 }
 
-pub(crate) fn longest(ladder: &Ladder, norm: Norm, limits: &Limits) -> Longest {
+pub(crate) fn longest(ladder: &Ladder, limits: &Limits) -> Longest {
     let (prefix, best, seen) = Default::default();
-    let mut search = Search { ladder, norm, limits, prefix, best, seen };
+    let mut search = Search { ladder, limits, prefix, best, seen };
     let stop = search.run().err();
     let Search { prefix, best, seen, .. } = search;
     // Freeing millions of small vectors would delay a stop by seconds.
@@ -87,10 +77,7 @@ impl Search<'_> {
     /// The first residual, provided that a sequence of the least possible length would fit.
     fn everything(&self) -> Result<Residual, Stop> {
         let ty = &self.ladder.ty;
-        let least = match self.norm {
-            Norm::Max => self.ladder.lower().exact().cloned().ok_or(Stop::Memory)?,
-            Norm::Sum => ty.size(),
-        };
+        let least = self.ladder.lower().exact().ok_or(Stop::Memory)?;
         let bytes = least * (8 * ty.highest().map_or(0, |(k, _)| k) + 64);
         self.limits.reserve(bytes.to_isize().ok_or(Stop::Memory)? as usize)?;
         let copies = |(k, n): (u64, &BigUint)| {
@@ -130,7 +117,7 @@ impl Search<'_> {
     fn forced(&self, residual: &Residual) -> Result<Option<Element>, Stop> {
         // The empty vector needs no room, however large the control is.
         let room = if residual.iter().flatten().all(Vec::is_empty) { 0 } else { self.room()? };
-        let fits = |vector: &&Vec<u64>| match self.norm {
+        let fits = |vector: &&Vec<u64>| match self.ladder.norm {
             Norm::Max => vector.iter().all(|&entry| entry <= room),
             Norm::Sum => total(vector) <= room,
         };
@@ -147,7 +134,7 @@ impl Search<'_> {
             }
             let (room, mut vectors) = (self.room()?, Vec::new());
             for top in tops {
-                match self.norm {
+                match self.ladder.norm {
                     Norm::Max => vectors.push(top.iter().map(|&entry| entry.min(room)).collect()),
                     Norm::Sum => self.with_sum(top, room, &mut vectors)?,
                 }

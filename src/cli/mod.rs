@@ -7,6 +7,9 @@ mod common;
 mod km_check;
 pub use km_check::km_check;
 
+mod dickson;
+pub use dickson::dickson;
+
 mod km_bench;
 pub use km_bench::km_bench;
 

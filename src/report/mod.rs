@@ -23,3 +23,5 @@ pub(crate) mod km_tree;
 pub(crate) mod markup;
 
 pub(crate) mod picture;
+
+pub(crate) mod theory;

@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use super::{random_type, small};
-use crate::bounds::search::{Norm, longest};
-use crate::bounds::{Control, Ladder, Type};
+use crate::bounds::search::longest;
+use crate::bounds::{Control, Ladder, Norm, Type};
 use crate::limits::Limits;
 use crate::random::Rng;
 
@@ -42,20 +42,11 @@ fn by_definition(
     value
 }
 
-fn by_least_dimension(ladder: &Ladder) -> u64 {
-    let (mut ty, mut steps) = (ladder.ty.clone(), 0u64);
-    while let Some(k) = { ty.dimensions().next().map(|(k, _)| k) } {
-        ty = ty.descend(k, &ladder.control.at(&(&ladder.start + steps)).unwrap());
-        steps += 1;
-    }
-    steps
-}
-
 #[test]
 fn m_is_the_same_by_definition_by_strategy_and_by_g() {
     let mut mixed = 0;
     for (ladder, by_g) in small_ladders(1, 130) {
-        assert_eq!(by_least_dimension(&ladder), by_g, "{ladder:?}");
+        assert_eq!(ladder.descent().count() as u64, by_g, "{ladder:?}");
         assert_eq!(by_definition(&ladder, &ladder.ty, 0, &mut HashMap::new()), by_g, "{ladder:?}");
         mixed += usize::from(ladder.ty.dimensions().count() > 1);
     }
@@ -103,9 +94,11 @@ fn the_search_matches_brute_force_and_r_bad_is_bad_over_r_copies() {
         let each = |(k, n): (u64, &num_bigint::BigUint)| vec![k as u32; n.try_into().unwrap()];
         let dimensions: Vec<u32> = single.ty.dimensions().flat_map(each).collect();
         for norm in [Norm::Max, Norm::Sum] {
+            let copies = copies.clone().under(norm);
             let literal = brute_force(&single, &dimensions, r, norm, &mut Vec::new());
+            assert!(small(copies.lower()).unwrap() <= literal as u64, "{copies:?}");
             assert_eq!(
-                longest(&copies, norm, &Limits::new()).sequence.len(),
+                longest(&copies, &Limits::new()).sequence.len(),
                 literal,
                 "{copies:?} {norm:?}"
             );
@@ -119,7 +112,7 @@ fn the_search_matches_brute_force_and_r_bad_is_bad_over_r_copies() {
 fn a_longest_sequence_is_bad_controlled_and_between_the_bounds() {
     let mut strictly_between = 0;
     for (ladder, upper) in small_ladders(3, 70) {
-        let found = longest(&ladder, Norm::Max, &Limits::new());
+        let found = longest(&ladder, &Limits::new());
         let (lower, length) = (small(ladder.lower()).unwrap(), found.sequence.len() as u64);
         assert!(found.stop.is_none() && lower <= length && length <= upper, "{ladder:?}");
         for (i, (tag, vector)) in found.sequence.iter().enumerate() {

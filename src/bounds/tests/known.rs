@@ -2,9 +2,10 @@
 
 use num_bigint::BigUint;
 
-use super::{ladder, mutated, small};
-use crate::bounds::search::{Norm, longest};
+use super::{ladder, small};
+use crate::bounds::search::longest;
 use crate::bounds::{Control, Ladder, Lexicographic, Shown, Type, evaluate, scale};
+use crate::input::mutate::{cases, mutate};
 use crate::limits::{Limits, Stop};
 use crate::random::Rng;
 
@@ -40,7 +41,7 @@ fn the_table_of_small_lengths() {
     ];
     for (ty, control, start, lower, exact, upper) in table {
         let ladder = ladder(ty, control, start);
-        let search = || longest(&ladder, Norm::Max, &Limits::new()).sequence.len() as u64;
+        let search = || longest(&ladder, &Limits::new()).sequence.len() as u64;
         assert_eq!(lower.and(small(ladder.lower())), lower, "{ladder:?}");
         assert_eq!(lower.map(|_| lexicographic(&ladder).len() as u64), lower, "{ladder:?}");
         assert_eq!(exact.map(|_| search()), exact, "{ladder:?}");
@@ -173,10 +174,7 @@ fn a_tree_of_degree_one_has_as_many_nodes_as_its_branch() {
 
 #[test]
 fn a_hopeless_search_stops_at_once() {
-    assert_eq!(
-        longest(&ladder("{5}", "x+1", 3), Norm::Max, &Limits::new()).stop,
-        Some(Stop::Memory)
-    );
+    assert_eq!(longest(&ladder("{5}", "x+1", 3), &Limits::new()).stop, Some(Stop::Memory));
 }
 
 #[test]
@@ -201,10 +199,10 @@ fn types_read_and_print() {
 fn mutated_text_never_panics_and_what_prints_reads_back() {
     let seeds =
         ["2x^2+F_2^2(x+1)*3", "2x{3}+{5..1,0}", "F_{omega}(A_3(4))+G_2^2(1)-3", "exp2^9(2)^F_3(2)"];
-    let alphabet: Vec<char> = "0129x+*^(){},._FAG-ω² ".chars().collect();
     let mut rng = Rng::new(1);
-    for round in 0..4_000 {
-        let text = mutated(&mut rng, seeds[round % seeds.len()], &alphabet);
+    for round in 0..cases(6_000) as usize {
+        let bytes = mutate(seeds[round % seeds.len()].as_bytes(), &mut rng);
+        let text = String::from_utf8_lossy(&bytes);
         if let Ok(ty) = text.parse::<Type>() {
             assert_eq!(ty.to_string().parse::<Type>().unwrap(), ty);
         }

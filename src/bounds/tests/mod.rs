@@ -64,14 +64,3 @@ fn grid() -> impl Iterator<Item = Ladder> {
         },
     )
 }
-
-/// `text` with a few characters inserted, replaced or removed, to try a parser on.
-pub(crate) fn mutated(rng: &mut Rng, text: &str, alphabet: &[char]) -> String {
-    let mut text: Vec<char> = text.chars().collect();
-    for _ in 0..=rng.below(3) {
-        let at = rng.below(text.len() + 1);
-        let inserted = (rng.below(3) > 0).then(|| alphabet[rng.below(alphabet.len())]);
-        text.splice(at..text.len().min(at + rng.below(3)), inserted);
-    }
-    text.into_iter().collect()
-}

@@ -1,0 +1,38 @@
+//! Reads a sequence from JSON Lines, plain tuples or a table such as CSV, told from the content.
+//! In all three, empty lines and lines that start with `#` are skipped.
+
+mod builder;
+mod json;
+mod table;
+mod tuples;
+
+use super::recording::Recording;
+use crate::error::{Error, Result};
+use crate::limits::Limits;
+use builder::Builder;
+
+/// The reader of one format, which is fed the lines in order.
+trait Format {
+    fn line(&mut self, line: &str, builder: &mut Builder) -> Result<()>;
+}
+
+pub(crate) fn read(text: &str, limits: &Limits) -> Result<Recording> {
+    let meaningful =
+        |line: &&str| !line.starts_with('#') && line.contains(|c| !",;\t\" ".contains(c));
+    let mut lines = text.lines().map(str::trim).filter(meaningful);
+    let first = lines.next().ok_or_else(|| Error::invalid("there is no sequence in this input"))?;
+    // Titles and headers come first, so the last line is the one to judge by.
+    let last = lines.next_back().unwrap_or(first);
+    let mut format: Box<dyn Format> = if first.starts_with('{') {
+        Box::new(json::Json::default())
+    } else if tuples::ends_a_tuple(last) {
+        Box::new(tuples::Tuples)
+    } else {
+        Box::new(table::Table::like(last))
+    };
+    let mut builder = Builder::new(limits);
+    for (number, line) in (1..).zip(text.lines()).filter(|(_, line)| meaningful(&line.trim())) {
+        format.line(line, &mut builder).map_err(|error| error.at_line(number))?;
+    }
+    builder.finish()
+}
