@@ -14,6 +14,9 @@ use crate::error::Result;
 use crate::limits::Limits;
 use crate::order::Count;
 
+const OMEGA_NOTE: &str =
+    "An ω has norm 0, so the bounds count each set of ω-coordinates as a summand of its own.";
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Order {
     Product,
@@ -141,9 +144,15 @@ fn assess(recording: &Recording, question: &Question, findings: Findings) -> Res
         0 | 1 => ("the sequence", "n counts the elements"),
         _ => ("every branch", "n counts the elements of the longest branch"),
     };
-    let claim = Claim { ty: recording.ty(), r, control, start };
+    // A header's type and r are one claim, which has allowed for ω already.
+    let as_claimed =
+        recording.header.ty.is_some() && question.r.is_some_and(|r| Some(r) == recording.header.r);
+    let refined = if as_claimed { None } else { recording.ty_with_omegas() };
+    let note = refined.is_some().then(|| OMEGA_NOTE.into());
+    let claim = Claim { ty: refined.unwrap_or_else(|| recording.ty()), r, control, start };
     let mut assessment =
         Assessment::with_control(subject, observed.into(), claim, findings, checked);
     assessment.ladder = assessment.ladder.under(question.norm);
+    assessment.notes.extend(note);
     Ok(assessment)
 }

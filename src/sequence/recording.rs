@@ -1,5 +1,6 @@
 //! What a sequence file holds: one sequence, or the branches of a tree in preorder.
 
+use foldhash::HashSet;
 use num_bigint::BigUint;
 
 use super::applications::dimension;
@@ -79,6 +80,24 @@ impl Recording {
     pub fn ty(&self) -> Type {
         let seen = self.summands.iter().map(|summand| Type::power(dimension(summand.dimension)));
         self.header.ty.clone().unwrap_or_else(|| Type::sum(seen))
+    }
+
+    /// If there is an ω, a type with a summand for each tag and set of ω-coordinates, whose
+    /// dimension counts the other coordinates. An ω lies above every number and yet has norm 0, so
+    /// ω, 1, 0 is a bad and controlled sequence that is too long for [`Self::ty`].
+    pub(super) fn ty_with_omegas(&self) -> Option<Type> {
+        let omegas =
+            |row| self.label(row).iter().filter(|entry| entry.1.is_omega()).map(|entry| entry.0);
+        let patterns: HashSet<(u32, Vec<usize>)> = (0..self.rows.len())
+            .map(|row| (self.rows[row].summand, omegas(row).collect()))
+            .collect();
+        let summand = |(summand, omegas): &(u32, Vec<usize>)| {
+            Type::power(dimension(self.summands[*summand as usize].dimension - omegas.len()))
+        };
+        patterns
+            .iter()
+            .any(|(_, omegas)| !omegas.is_empty())
+            .then(|| Type::sum(patterns.iter().map(summand)))
     }
 
     /// The number of elements of the longest branch.

@@ -107,6 +107,12 @@ fn chains_and_layers_match_their_definitions_under_both_orders() {
 }
 
 #[test]
+fn an_omega_gets_a_summand_of_its_own() {
+    let found = examined("(ω) (1) (0)", &ask(Order::Product)).assessment;
+    assert_eq!((found.claim.ty.to_string().as_str(), found.holds()), ("{1,0}", true));
+}
+
+#[test]
 fn the_least_start_is_the_least() {
     let mut rng = Rng::new(2);
     for round in 0..500 {

@@ -22,13 +22,14 @@ pub(crate) fn read(text: &str, limits: &Limits) -> Result<Recording> {
     let mut lines = text.lines().map(str::trim).filter(meaningful);
     let first = lines.next().ok_or_else(|| Error::invalid("there is no sequence in this input"))?;
     // Titles and headers come first, so the last line is the one to judge by.
-    let last = lines.next_back().unwrap_or(first);
+    let last = lines.clone().next_back().unwrap_or(first);
     let mut format: Box<dyn Format> = if first.starts_with('{') {
         Box::new(json::Json::default())
     } else if tuples::ends_a_tuple(last) {
         Box::new(tuples::Tuples)
     } else {
-        Box::new(table::Table::like(last))
+        let has_cells = |line: &&str| line.contains([',', ';', '\t', '|', ' ']);
+        Box::new(table::Table::like(lines.rfind(has_cells).unwrap_or(first), last))
     };
     let mut builder = Builder::new(limits);
     for (number, line) in (1..).zip(text.lines()).filter(|(_, line)| meaningful(&line.trim())) {

@@ -34,42 +34,48 @@ fn is_numeric(cell: &str) -> bool {
         && !cell.contains(|c: char| c.is_alphabetic() && !"eE".contains(c))
 }
 
+fn is_among(name: &str, names: &[&str]) -> bool {
+    names.iter().any(|known| name.eq_ignore_ascii_case(known))
+}
+
 fn is_word(cell: &str) -> bool {
     cell.starts_with(|c: char| c.is_alphabetic() || c == '_') && !is_omega(cell)
 }
 
 impl Table {
-    /// A reader for a table that has `row` among its data.
-    pub fn like(row: &str) -> Self {
+    /// A reader for a table whose last row of several cells is `row`, and which ends in `last`.
+    pub fn like(row: &str, last: &str) -> Self {
         let splits =
             |&delimiter: &char| cells(row, Some(delimiter)).len() > 1 || row.ends_with(delimiter);
         let delimiter = [';', ',', '\t', '|'].into_iter().find(splits);
-        let ends_tagged = cells(row, delimiter).first().is_some_and(|cell| is_word(cell));
+        let ends_tagged = cells(last, delimiter).first().is_some_and(|cell| is_word(cell));
         Self { delimiter, ends_tagged, header: Vec::new(), roles: None }
     }
 
     /// Tells `v,w`, a header, from `w,w` and, where rows are tagged, `idle,w`.
     fn is_heading(&self, cells: &[&str]) -> bool {
-        let entries = &cells[usize::from(self.ends_tagged && cells.len() > 1)..];
-        let titled = self.delimiter.is_none() && cells.iter().skip(1).any(|cell| is_word(cell));
-        titled && is_word(cells[0])
-            || !cells.iter().any(|cell| is_numeric(cell))
-                && !entries.iter().all(|cell| is_omega(cell))
+        let leading_tag = (self.ends_tagged && cells.len() > 1).then_some(0);
+        let tag = self.header.iter().position(|name| is_among(name, &TAG_NAMES)).or(leading_tag);
+        let only_omegas = (0..).zip(cells).all(|(at, cell)| Some(at) == tag || is_omega(cell));
+        let is_prose = self.delimiter.is_none()
+            && is_word(cells[0])
+            && cells[1..].iter().any(|cell| is_word(cell));
+        is_prose || !only_omegas && !cells.iter().any(|cell| is_numeric(cell))
     }
 
     fn assign_roles(&self, first: &[&str], builder: &mut Builder) -> Roles {
-        let named = |names: &[&str], name: &String| names.contains(&name.to_lowercase().as_str());
         // A heading that is narrower than the data is a title.
         let header = if self.header.len() >= first.len() { &self.header[..] } else { &[] };
-        let index = header.first().filter(|name| first.len() > 1 && named(&INDEX_NAMES, name)).map(
-            |name| {
+        let index = header
+            .first()
+            .filter(|name| first.len() > 1 && is_among(name, &INDEX_NAMES))
+            .map(|name| {
                 builder.recording.warnings.push(format!(
                     "the first column, '{name}', is taken to number the rows and is ignored"
                 ));
                 0
-            },
-        );
-        let named_tag = header.iter().position(|name| named(&TAG_NAMES, name));
+            });
+        let named_tag = header.iter().position(|name| is_among(name, &TAG_NAMES));
         let leading = usize::from(index.is_some());
         let tag = named_tag.or(first.get(leading).filter(|cell| is_word(cell)).map(|_| leading));
         let coordinates = (0..).zip(header).filter(|(at, _)| ![tag, index].contains(&Some(*at)));
