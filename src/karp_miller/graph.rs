@@ -3,18 +3,16 @@
 //! Without acceleration this is the plain reachability graph, which is exact for every kind of net
 //! whenever it is finite.
 
-use petgraph::graph::{DiGraph, NodeIndex};
+use petgraph::graph::NodeIndex;
 
 use super::Halt;
 use super::child::{Child, Use};
+use super::grown::Graph;
 use super::growth::Growth;
 use super::rules::{Rules, hash_of};
 use super::store::MOST_NODES;
 use crate::limits::{Limits, Stop};
 use crate::order::Table;
-
-/// The edges between the nodes of a tree, each with its transition.
-pub(crate) type Graph = DiGraph<(), u32>;
 
 /// Grows the spanning tree breadth first, and reports each firing as `(from, transition, to)`.
 pub(super) fn grow(

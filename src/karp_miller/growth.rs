@@ -44,7 +44,7 @@ impl Growth {
     pub fn new(net: &Net, max_nodes: usize) -> Self {
         let initial = crate::order::sparse(&net.initial_marking());
         let layout = Layout::holding(net.places.len(), &initial);
-        let mut root = Draft { row: vec![0; layout.words()], key: 0 };
+        let mut root = Draft { row: vec![0; layout.words()], ..Draft::default() };
         for (place, count) in initial {
             root.set(&layout, place, count).expect("the layout was made for this marking");
         }
@@ -115,18 +115,24 @@ impl Growth {
         leaps: &mut Vec<Leap>,
     ) -> Result<(), Misfit> {
         let layout = &self.store.layout;
+        // The places that are finite and not empty, listed when the first ancestor turns up.
+        let mut open = std::mem::take(&mut draft.open);
+        open.clear();
         let outcome = self.search(parent, Side::Below, fired, |ancestor| {
-            for place in layout.differences(self.store.row(ancestor), fired) {
-                if !layout.get(&draft.row, place).is_omega() {
-                    draft
-                        .set(layout, place, Count::Omega)
-                        .map_or_else(ControlFlow::Break, ControlFlow::Continue)?;
-                    leaps.push(Leap { node: 0, ancestor, place: place as u32 });
-                }
+            if open.is_empty() {
+                layout.for_each_entry(fired, |p, count| open.extend(count.finite().map(|_| p)));
             }
-            ControlFlow::Continue(())
+            let below = self.store.row(ancestor);
+            for place in open.extract_if(.., |&mut p| layout.get(below, p) < layout.get(fired, p)) {
+                if let Err(misfit) = draft.set(layout, place, Count::Omega) {
+                    return ControlFlow::Break(Err(misfit));
+                }
+                leaps.push(Leap { node: 0, ancestor, place: place as u32 });
+            }
+            if open.is_empty() { ControlFlow::Break(Ok(())) } else { ControlFlow::Continue(()) }
         });
-        outcome.break_value().map_or(Ok(()), Err)
+        draft.open = open;
+        outcome.break_value().unwrap_or(Ok(()))
     }
 
     /// Visits the nodes on the branch of `node` whose labels lie on `side` of `row`, nearest first.

@@ -4,18 +4,13 @@ use std::ops::ControlFlow;
 
 use rayon::prelude::*;
 
-use super::rules::Rules;
+use super::grown::Covering;
 use super::store::Store;
-use super::tree::Covering;
 use crate::limits::{Limits, Stop};
-use crate::linear;
-use crate::net::{Net, Transition};
 use crate::order::{Index, Side, swar};
 
 /// Up to this many labels are compared pairwise.
-const PAIRWISE: usize = 48;
-/// Below this many markings, looking for invariants costs more than it saves.
-const WORTH_INVARIANTS: usize = if cfg!(test) { 8 } else { 2_000 };
+const PAIRWISE: usize = if cfg!(test) { 4 } else { 24 };
 
 /// The first node with each maximal label.
 pub(super) fn of_tree(store: &Store, limits: &Limits) -> Result<Covering, Stop> {
@@ -50,28 +45,18 @@ pub(super) fn among(
     Ok(maximal)
 }
 
-/// The maximal nodes, where the labels are distinct markings of a plain net.
-///
-/// If y ≥ 0 is an invariant of the transitions in the tree, comparable markings agree wherever y
-/// is positive. So only markings that agree on all such places are compared, and none at all if
-/// every place is one.
-pub(super) fn of_markings(store: &Store, rules: &Rules, limits: &Limits) -> Result<Covering, Stop> {
-    if store.len() < WORTH_INVARIANTS {
-        return of_tree(store, limits);
+/// Those of the first `count` nodes whose labels are below another of them, in order. The labels
+/// must be distinct, and comparable only if they agree on the `conserved` places.
+pub(super) fn covered(
+    store: &Store,
+    count: usize,
+    conserved: &[bool],
+    limits: &Limits,
+) -> Result<Vec<u32>, Stop> {
+    if !conserved.contains(&false) {
+        return Ok(Vec::new());
     }
-    let conserved = conserved_places(store, rules, limits);
-    if std::env::var("DBG").is_ok() {
-        eprintln!(
-            "conserved {} of {} at {:?}",
-            conserved.len(),
-            store.layout.dimension(),
-            limits.elapsed()
-        );
-    }
-    if conserved.len() == store.layout.dimension() {
-        return Ok(Covering::AllBut(Vec::new()));
-    }
-    let mask = store.layout.mask_of(conserved);
+    let mask = store.layout.mask_of((0..conserved.len()).filter(|&place| conserved[place]));
     let tagged = |node: u32| {
         let words = store.row(node).iter().zip(&mask).map(|(word, mask)| word & mask);
         let mix = |hash: u64, word: u64| {
@@ -79,26 +64,16 @@ pub(super) fn of_markings(store: &Store, rules: &Rules, limits: &Limits) -> Resu
         };
         mix(words.fold(0, mix), 0) & !u64::from(u32::MAX) | u64::from(node)
     };
-    limits.reserve_if_large(8 * store.len())?;
-    let mut nodes: Vec<u64> = (0..store.len() as u32).into_par_iter().map(tagged).collect();
+    limits.reserve_if_large(8 * count)?;
+    let mut nodes: Vec<u64> = (0..count as u32).into_par_iter().map(tagged).collect();
     nodes.par_sort_unstable();
     let groups = nodes.par_chunk_by(|a, b| a >> 32 == b >> 32).filter(|group| group.len() > 1);
-    if std::env::var("DBG").is_ok() {
-        let g: Vec<usize> = groups.clone().map(|g| g.len()).collect();
-        eprintln!(
-            "groups {} total {} max {:?} at {:?}",
-            g.len(),
-            g.iter().sum::<usize>(),
-            g.iter().max(),
-            limits.elapsed()
-        );
-    }
     let covered = groups.try_fold(Vec::new, |mut covered, group| {
         covered_in_group(store, group, &mut covered, limits).map(|()| covered)
     });
     let mut covered = covered.collect::<Result<Vec<_>, _>>()?.concat();
     covered.par_sort_unstable();
-    Ok(Covering::AllBut(covered))
+    Ok(covered)
 }
 
 /// Appends the nodes of a group whose labels are below another's.
@@ -130,24 +105,4 @@ fn covered_in_group(
     };
     covered.extend(group.par_chunks(1024).map(part).collect::<Result<Vec<Vec<_>>, _>>()?.concat());
     Ok(())
-}
-
-/// The places that have weight in a non-negative invariant of the transitions on the tree's edges.
-fn conserved_places(store: &Store, rules: &Rules, limits: &Limits) -> Vec<usize> {
-    // An invariant is a sub-invariant of these transitions and their reverses.
-    let mut reversible = Net { places: rules.net.places.clone(), ..Net::default() };
-    for &t in rules.usable() {
-        if store.fired[t as usize] && rules.effect(t).iter().any(|change| change.1 > 0) {
-            let Transition { pre, post, .. } = &rules.net.transitions[t as usize];
-            for (pre, post) in [(pre, post), (post, pre)] {
-                reversible.transitions.push(Transition {
-                    pre: pre.clone(),
-                    post: post.clone(),
-                    ..Transition::default()
-                });
-            }
-        }
-    }
-    let widest = linear::sub_invariants(&reversible, limits).into_iter().next();
-    widest.map_or(Vec::new(), |invariant| invariant.weights.iter().map(|weight| weight.0).collect())
 }

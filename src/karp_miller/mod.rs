@@ -16,9 +16,13 @@
 mod assess;
 mod audit;
 mod child;
+mod conserved;
+mod enumerated;
 mod explore;
 mod full;
 mod graph;
+mod groups;
+mod grown;
 mod growth;
 mod maximal;
 mod options;
@@ -30,6 +34,8 @@ mod states;
 mod store;
 mod tree;
 
+#[cfg(test)]
+mod finkel;
 #[cfg(test)]
 mod reference;
 #[cfg(test)]

@@ -18,48 +18,51 @@ use std::ops::Range;
 
 use rayon::prelude::*;
 
-use super::Halt;
+use super::groups::{Groups, Standing};
 use super::growth::Growth;
 use super::rules::{Draft, Misfit, Rules, hash_of};
 use super::store::{Leap, Store};
-use crate::limits::Limits;
-use crate::order::{Count, Index, Position, Side, Table};
+use super::{Halt, conserved};
+use crate::limits::{Limits, Stop};
+use crate::order::{Count, Table, swar};
 
 /// The most nodes in a batch.
-const LARGEST_BATCH: usize = 256;
+const LARGEST_BATCH: usize = 512;
 /// A batch is at most this fraction of the maximal nodes, so little is expanded in vain.
-const BATCH_DIVISOR: usize = 64;
+const BATCH_DIVISOR: usize = if cfg!(test) { 2 } else { 64 };
 /// The nodes that one task expands.
-const TASK_NODES: usize = 8;
+const TASK_NODES: usize = if cfg!(test) { 2 } else { 16 };
 
 /// The search, which can be advanced a batch at a time.
-pub(super) struct Pruned {
-    view: View,
-    is_maximal: Vec<bool>,
-    waiting: BinaryHeap<(Priority, u32)>,
+pub(super) struct Pruned<'a> {
+    view: View<'a>,
+    is_grouped: bool,
+    waiting: BinaryHeap<(Promise, u32)>,
     batch: Vec<u32>,
     tasks: Vec<Task>,
 }
 
 /// What the threads read while they expand.
-struct View {
+struct View<'a> {
+    rules: &'a Rules<'a>,
     growth: Growth,
-    maximal: Index,
+    maximal: Groups,
     /// Every node, by label. Most dropped successors are equal to one.
     known: Table,
 }
 
-type Priority = (u32, u64);
+/// The ω's and the other tokens of a label. The largest go first, as they are the likeliest to
+/// cover others before those are expanded.
+type Promise = (u32, u32);
 
-impl Pruned {
-    pub fn new(growth: Growth) -> Self {
-        let (layout, root) = (&growth.store.layout, growth.store.row(0));
-        let (mut maximal, mut known) = (Index::new(layout.words()), Table::new());
-        maximal.push(root, 0, layout.high());
+impl<'a> Pruned<'a> {
+    pub fn new(rules: &'a Rules<'a>, max_nodes: usize) -> Self {
+        let (growth, mut known) = (Growth::new(rules.net, max_nodes), Table::new());
         known.insert_new(hash_of(growth.key(0)), 0);
+        let maximal = Groups::with_root(rules);
         Self {
-            view: View { growth, maximal, known },
-            is_maximal: vec![true],
+            view: View { rules, growth, maximal, known },
+            is_grouped: false,
             waiting: BinaryHeap::from([((0, 0), 0)]),
             batch: Vec::new(),
             tasks: Vec::new(),
@@ -72,36 +75,48 @@ impl Pruned {
 
     /// The tree, and its maximal nodes.
     pub fn finish(self) -> (Store, Vec<u32>) {
-        let maximal = (0..).zip(self.is_maximal).filter_map(|(node, is)| is.then_some(node));
-        (self.view.growth.store, maximal.collect())
+        let View { growth, maximal, .. } = self.view;
+        let maximal =
+            (0..growth.store.len() as u32).filter(|&node| maximal.is_maximal(node)).collect();
+        (growth.store, maximal)
     }
 
     /// Expands one batch. False means that the tree was complete.
-    pub fn step(&mut self, rules: &Rules, limits: &Limits) -> Result<bool, Halt> {
+    pub fn step(&mut self, limits: &Limits) -> Result<bool, Halt> {
         limits.check()?;
         limits.progress(|| self.store().progress());
+        if !self.is_grouped && self.store().len() >= conserved::WORTH_FINDING {
+            self.group_by_conserved_places(limits)?;
+        }
         self.choose_batch();
         if self.batch.is_empty() {
             return Ok(false);
         }
-        self.expand_batch(rules, limits)?;
+        self.expand_batch(limits)?;
         self.commit(limits)?;
         Ok(true)
     }
 
+    fn group_by_conserved_places(&mut self, limits: &Limits) -> Result<(), Stop> {
+        let View { rules, growth, maximal, .. } = &mut self.view;
+        let conserved = conserved::places(rules, rules.usable().iter().copied(), limits);
+        self.is_grouped = true;
+        maximal.regroup(rules, &conserved, &growth.store, limits)
+    }
+
     fn choose_batch(&mut self) {
-        let size = (self.view.maximal.len() / BATCH_DIVISOR).clamp(1, LARGEST_BATCH);
+        let maximal = &self.view.maximal;
+        let size = (maximal.len() / BATCH_DIVISOR).clamp(1, LARGEST_BATCH);
         let waiting = std::iter::from_fn(|| self.waiting.pop().map(|entry| entry.1));
         self.batch.clear();
-        self.batch.extend(waiting.filter(|&node| self.is_maximal[node as usize]).take(size));
+        self.batch.extend(waiting.filter(|&node| maximal.is_maximal(node)).take(size));
         self.tasks.resize_with(self.batch.len().div_ceil(TASK_NODES), Task::default);
     }
 
     /// Fills the tasks, again after widening if some label did not fit.
-    fn expand_batch(&mut self, rules: &Rules, limits: &Limits) -> Result<(), Halt> {
+    fn expand_batch(&mut self, limits: &Limits) -> Result<(), Halt> {
         loop {
-            let expand =
-                |(task, nodes): (&mut Task, _)| task.expand(nodes, &self.view, rules, limits);
+            let expand = |(task, nodes): (&mut Task, _)| task.expand(nodes, &self.view, limits);
             match &mut self.tasks[..] {
                 [only] => expand((only, &self.batch[..]))?,
                 tasks => tasks
@@ -120,46 +135,36 @@ impl Pruned {
         }
     }
 
-    /// Adds the children that the other children of the batch do not cover.
-    fn commit(&mut self, limits: &Limits) -> Result<(), Halt> {
-        let View { growth, maximal, known } = &mut self.view;
-        let high = &growth.store.layout.high().to_vec();
-        let first_new = growth.store.len() as u32;
-        let (mut fresh, mut covered) = (Index::new(high.len()), Vec::new());
+    /// Adds the children that earlier children of the batch do not cover.
+    fn commit(&mut self, limits: &Limits) -> Result<(), Stop> {
+        let View { growth, maximal, known, .. } = &mut self.view;
+        let words = growth.store.layout.words();
         for task in &self.tasks {
+            limits.check()?;
             task.fired.iter().for_each(|&t| growth.store.fired[t as usize] = true);
             known.reserve(task.children.len(), limits)?;
-            for (child, row) in task.children.iter().zip(task.rows.chunks_exact(high.len())) {
-                let found = known.find(hash_of(child.key), |node| growth.store.row(node) == row);
+            for (child, row) in task.children.iter().zip(task.rows.chunks_exact(words)) {
+                let Child { parent, transition, key, promise, .. } = *child;
+                let found =
+                    known.find(hash_of(key), |node| swar::equal(growth.store.row(node), row));
                 let Err(vacancy) = found else { continue };
-                if !self.is_maximal[child.parent as usize]
-                    || fresh.find(Side::Above, row, high).is_some()
+                if maximal.is_maximal(parent)
+                    && maximal.standing(&growth.store, (parent, transition), row)
+                        != Standing::Covered
                 {
-                    continue;
+                    let node = growth.push(
+                        parent,
+                        transition,
+                        (row, key),
+                        &task.leaps[child.leaps.clone()],
+                        limits,
+                    )?;
+                    known.insert(vacancy, node);
+                    maximal.add(&growth.store, true, limits)?;
+                    self.waiting.push((promise, node));
                 }
-                let leaps = &task.leaps[child.leaps.clone()];
-                let node =
-                    growth.push(child.parent, child.transition, (row, child.key), leaps, limits)?;
-                known.insert(vacancy, node);
-                self.is_maximal.push(true);
-                self.waiting.push((child.priority(node), node));
-                for &(position, victim) in &task.victims[child.victims.clone()] {
-                    maximal.remove(position);
-                    self.is_maximal[victim as usize] = false;
-                }
-                fresh.for_each(Side::Below, row, high, |at, victim| covered.push((at, victim)));
-                for (position, victim) in covered.drain(..) {
-                    fresh.remove(position);
-                    self.is_maximal[victim as usize] = false;
-                }
-                fresh.push(row, node, high);
             }
         }
-        for node in (first_new..growth.store.len() as u32).filter(|&n| self.is_maximal[n as usize])
-        {
-            maximal.push(growth.store.row(node), node, high);
-        }
-        maximal.tidy(high);
         Ok(())
     }
 }
@@ -169,34 +174,17 @@ struct Child {
     parent: u32,
     transition: u32,
     key: u64,
-    omegas: u32,
-    tokens: u64,
+    promise: Promise,
     leaps: Range<usize>,
-    /// The maximal nodes that it covers.
-    victims: Range<usize>,
-}
-
-impl Child {
-    fn priority(&self, node: u32) -> Priority {
-        static MODE: std::sync::LazyLock<u32> =
-            std::sync::LazyLock::new(|| std::env::var("MODE").map_or(0, |m| m.parse().unwrap()));
-        match *MODE {
-            0 => (self.omegas, self.tokens),
-            1 => (self.omegas, 0),
-            2 => (self.omegas, u64::from(!node)),
-            3 => (0, 0),
-            _ => (self.omegas, self.tokens << 32 | u64::from(!node)),
-        }
-    }
 }
 
 /// The expansion of a few nodes, in buffers that are reused.
 #[derive(Default)]
+#[repr(align(128))]
 struct Task {
     children: Vec<Child>,
     rows: Vec<u64>,
     leaps: Vec<Leap>,
-    victims: Vec<(Position, u32)>,
     /// Transitions that were enabled for the first time.
     fired: Vec<u32>,
     misfits: Vec<Misfit>,
@@ -206,84 +194,76 @@ struct Task {
 }
 
 impl Task {
-    fn expand(
-        &mut self,
-        nodes: &[u32],
-        view: &View,
-        rules: &Rules,
-        limits: &Limits,
-    ) -> Result<(), Halt> {
+    fn expand(&mut self, nodes: &[u32], view: &View, limits: &Limits) -> Result<(), Stop> {
         self.children.clear();
         self.rows.clear();
         self.leaps.clear();
-        self.victims.clear();
         self.fired.clear();
         self.misfits.clear();
         let store = &view.growth.store;
         for &node in nodes {
             limits.check()?;
-            rules.candidates(&store.layout, store.row(node), &mut self.enabled);
+            let row = store.row(node);
+            view.rules.candidates(&store.layout, row, &mut self.enabled);
+            self.enabled.iter().for_each(|&transition| view.maximal.prefetch(node, transition));
             for i in 0..self.enabled.len() {
-                if let Err(misfit) = self.try_child(node, self.enabled[i], view, rules) {
-                    self.misfits.push(misfit);
+                match self.try_child(node, self.enabled[i], view) {
+                    Err(misfit) => self.misfits.push(misfit),
+                    // A child that covers its parent will cover the parent's other children too.
+                    Ok(true) if swar::le(row, &self.draft.row, store.layout.high()) => break,
+                    Ok(_) => {}
                 }
             }
         }
         Ok(())
     }
 
-    fn try_child(
-        &mut self,
-        parent: u32,
-        transition: u32,
-        view: &View,
-        rules: &Rules,
-    ) -> Result<(), Misfit> {
-        let View { growth, maximal, known } = view;
+    /// Says whether the successor, which is left in `draft`, became a child.
+    fn try_child(&mut self, parent: u32, transition: u32, view: &View) -> Result<bool, Misfit> {
+        let View { rules, growth, maximal, known } = view;
         let (store, draft) = (&growth.store, &mut self.draft);
         let (layout, row) = (&store.layout, store.row(parent));
         let is_gain = !rules.gains_nothing(transition, layout, row);
         if is_gain {
             draft.copy(row, growth.key(parent));
             if !rules.fire(transition, layout, row, draft)? {
-                return Ok(());
+                return Ok(false);
             }
         }
         if !store.fired[transition as usize] {
             self.fired.push(transition);
         }
         if !is_gain
-            || known.find(hash_of(draft.key), |node| store.row(node) == draft.row).is_ok()
-            || maximal.find(Side::Above, &draft.row, layout.high()).is_some()
+            || known
+                .find(hash_of(draft.key), |node| swar::equal(store.row(node), &draft.row))
+                .is_ok()
         {
-            return Ok(());
+            return Ok(false);
         }
-        let (first_leap, first_victim) = (self.leaps.len(), self.victims.len());
-        // A new ω can bring further ancestors below the label.
-        while {
-            let known_leaps = self.leaps.len();
-            self.before.clone_from(&draft.row);
-            growth.accelerate(parent, &self.before, draft, &mut self.leaps)?;
-            self.leaps.len() > known_leaps
-        } {}
-        maximal
-            .for_each(Side::Below, &draft.row, layout.high(), |at, id| self.victims.push((at, id)));
-        let (mut omegas, mut tokens) = (0, 0u64);
+        let first_leap = self.leaps.len();
+        match maximal.standing(store, (parent, transition), &draft.row) {
+            Standing::Covered => return Ok(false),
+            Standing::Alone => {}
+            // A new ω can bring further ancestors below the label.
+            Standing::Uncovered => loop {
+                let known_leaps = self.leaps.len();
+                self.before.clone_from(&draft.row);
+                growth.accelerate(parent, &self.before, draft, &mut self.leaps)?;
+                if self.leaps.len() == known_leaps {
+                    break;
+                }
+            },
+        }
+        let mut promise: Promise = (0, 0);
         layout.for_each_entry(&draft.row, |_, count| match count {
-            Count::Finite(n) => tokens = tokens.saturating_add(n),
-            Count::Omega => omegas += 1,
+            Count::Omega => promise.0 += 1,
+            Count::Finite(n) => {
+                promise.1 = promise.1.saturating_add(n.try_into().unwrap_or(u32::MAX))
+            }
         });
         self.rows.extend_from_slice(&draft.row);
-        let (leaps, victims) = (first_leap..self.leaps.len(), first_victim..self.victims.len());
-        self.children.push(Child {
-            parent,
-            transition,
-            key: draft.key,
-            omegas,
-            tokens,
-            leaps,
-            victims,
-        });
-        Ok(())
+        let leaps = first_leap..self.leaps.len();
+        self.children.push(Child { parent, transition, key: draft.key, promise, leaps });
+        Ok(true)
     }
 }

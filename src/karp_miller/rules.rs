@@ -21,6 +21,8 @@ pub(super) enum Misfit {
 pub(super) struct Draft {
     pub row: Vec<u64>,
     pub key: u64,
+    /// Scratch space for acceleration.
+    pub open: Vec<usize>,
 }
 
 impl Draft {

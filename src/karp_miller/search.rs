@@ -1,15 +1,14 @@
 //! Picks the engine that is sound and fastest for a net, and runs it to its end.
 
 use std::borrow::Cow;
-use std::time::Duration;
 
-use super::explore::{self, Explorer, Goal, Progress};
+use super::grown::{Covering, Grown};
 use super::growth::Growth;
 use super::pruned::Pruned;
 use super::rules::Rules;
 use super::store::{MOST_NODES, Store};
-use super::tree::{Covering, Tree};
-use super::{Construction, Halt, Options, full, graph, maximal};
+use super::tree::Tree;
+use super::{Construction, Halt, Options, enumerated, full, graph, maximal};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::{Limits, Stop};
 use crate::linear;
@@ -18,25 +17,6 @@ use crate::order::Count;
 
 /// Without acceleration nothing says that a run will end, so by default it stops here.
 const UNACCELERATED_NODES: usize = 10_000_000;
-
-/// How long a stopped enumeration may spend on checking its first nodes.
-const PUMP_CHECK_GRACE: Duration = Duration::from_millis(100);
-
-/// A tree as its engine left it.
-pub(super) struct Grown {
-    pub store: Store,
-    /// The maximal nodes, if the engine ended.
-    pub maximal: std::result::Result<Covering, Halt>,
-    pub graph: Option<graph::Graph>,
-    /// The nodes from here on were not compared with their ancestors, and may lack an ω.
-    pub settled: usize,
-}
-
-impl Grown {
-    fn new(store: Store, maximal: std::result::Result<Covering, Halt>) -> Self {
-        Self { settled: store.len(), store, maximal, graph: None }
-    }
-}
 
 pub(super) fn run(net: &Net, options: &Options, limits: &Limits) -> Result<Tree> {
     let searched = prepare(net)?;
@@ -133,57 +113,13 @@ impl Search<'_> {
         let net = self.rules.net;
         let enumerable =
             net.class() == Class::Plain && !net.initial_marking().contains(&Count::Omega);
-        let wanted = enumerable && self.options.until.is_empty() && std::env::var("NOX").is_err();
-        wanted.then(|| self.enumerated()).flatten().unwrap_or_else(|| self.subsumed())
-    }
-
-    /// The tree of all markings, unless the net turns out to be unbounded.
-    fn enumerated(&self) -> Option<Grown> {
-        let Self { rules, limits, .. } = self;
-        let mut explorer =
-            Explorer::new(rules, Goal::Covering, self.max_nodes, limits.thread_count());
-        let ended = loop {
-            match explorer.step(limits) {
-                Ok(Progress::Going) => {}
-                Ok(Progress::Done) => break Ok(()),
-                Ok(Progress::Pump) => return None,
-                Err(halt) => break Err(halt),
-            }
-        };
-        let store = explorer.finish();
-        if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "explored {} words {} at {:?}",
-                store.len(),
-                store.layout.words(),
-                limits.elapsed()
-            );
-        }
-        let settled = match ended {
-            Ok(()) => store.len(),
-            // An overflow may come of a pump that was missed.
-            Err(Halt::Overflow(_)) => return None,
-            Err(Halt::Stop(stop)) => self.free_of_pumps(&store, stop)?,
-        };
-        let maximal = ended.and_then(|()| Ok(maximal::of_markings(&store, rules, limits)?));
-        Some(Grown { settled, ..Grown::new(store, maximal) })
-    }
-
-    /// How many of the first nodes of a stopped enumeration are above none of their ancestors.
-    /// `None` if one is, and it is not too late to start again with acceleration.
-    fn free_of_pumps(&self, store: &Store, stop: Stop) -> Option<usize> {
-        let grace = Limits::new().timeout(PUMP_CHECK_GRACE);
-        let limits = if stop == Stop::Nodes { self.limits } else { &grace };
-        if linear::positive_invariant(self.rules.net, limits).is_some() {
-            return Some(store.len());
-        }
-        let ends = |&node: &u32| explore::is_pump(store, node) || limits.check().is_err();
-        let first = (1..store.len() as u32).find(ends).map_or(store.len(), |node| node as usize);
-        (first == store.len() || stop != Stop::Nodes || limits.check().is_err()).then_some(first)
+        let enumerate = || enumerated::grow(&self.rules, self.max_nodes, self.limits);
+        let enumerated = (enumerable && self.options.until.is_empty()).then(enumerate).flatten();
+        enumerated.unwrap_or_else(|| self.subsumed())
     }
 
     fn subsumed(&self) -> Grown {
-        let mut pruned = Pruned::new(Growth::new(self.rules.net, self.max_nodes));
+        let mut pruned = Pruned::new(&self.rules, self.max_nodes);
         let mut looked_at = 0;
         let ended = loop {
             let store = pruned.store();
@@ -191,20 +127,14 @@ impl Search<'_> {
                 break Err(Stop::Interrupted.into());
             }
             looked_at = store.len() as u32;
-            match pruned.step(&self.rules, self.limits) {
+            match pruned.step(self.limits) {
                 Ok(true) => {}
                 outcome => break outcome.map(drop),
             }
         };
         let (store, maximal) = pruned.finish();
         if std::env::var("DBG").is_ok() {
-            eprintln!(
-                "pruned {} max {} words {} at {:?}",
-                store.len(),
-                maximal.len(),
-                store.layout.words(),
-                self.limits.elapsed()
-            );
+            eprintln!("max {} words {}", maximal.len(), store.layout.words());
         }
         Grown::new(store, ended.map(|()| Covering::Listed(maximal)))
     }

@@ -2,8 +2,7 @@
 
 use std::ops::Deref;
 
-use super::graph::Graph;
-use super::search::Grown;
+use super::grown::{Covering, Graph, Grown};
 use super::store::Store;
 use super::{Halt, maximal};
 use crate::limits::{Limits, Stop};
@@ -26,31 +25,6 @@ pub struct Tree {
     visibly_maximal: Option<Covering>,
     place_bounds: Vec<Option<Count>>,
     graph: Option<Graph>,
-}
-
-/// A set of nodes, given by a sorted list.
-#[derive(Debug)]
-pub(super) enum Covering {
-    Listed(Vec<u32>),
-    AllBut(Vec<u32>),
-}
-
-impl Covering {
-    fn len(&self, nodes: usize) -> usize {
-        match self {
-            Self::Listed(members) => members.len(),
-            Self::AllBut(others) => nodes - others.len(),
-        }
-    }
-
-    fn iter(&self, nodes: usize) -> impl Iterator<Item = u32> {
-        let (listed, is_member) = match self {
-            Self::Listed(members) => (members, true),
-            Self::AllBut(others) => (others, false),
-        };
-        let mut listed = listed.iter().peekable();
-        (0..nodes as u32).filter(move |node| listed.next_if_eq(&node).is_some() == is_member)
-    }
 }
 
 /// An ω-marking, as the pairs of a place's index and its count, in order and without zeros.

@@ -22,4 +22,4 @@ mod tests;
 pub(crate) use invariant::{Invariant, Trap};
 pub(crate) use least_sum::LeastSum;
 pub(crate) use state_equation::{Maximum, Separation, StateEquation};
-pub(crate) use structural::{positive_invariant, sub_invariants};
+pub(crate) use structural::{positive_invariant, sub_invariants, widest_sub_invariant};

@@ -68,6 +68,11 @@ pub(crate) fn sub_invariants(net: &Net, limits: &Limits) -> Vec<Invariant> {
     invariants
 }
 
+/// The first of [`sub_invariants`] alone.
+pub(crate) fn widest_sub_invariant(net: &Net, limits: &Limits) -> Option<Invariant> {
+    widest_invariant(&mut StateEquation::new(net), budget(net), limits)
+}
+
 fn budget(net: &Net) -> u64 {
     let arcs: usize = net.transitions.iter().map(|t| 1 + t.pre.len() + t.post.len()).sum();
     BASE_WORK + WORK_PER_ARC * arcs as u64

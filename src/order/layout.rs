@@ -4,7 +4,7 @@
 //! has been ω. A dimension that has only been 0 takes no room at all. ω sets the bit and fills the
 //! value field, so comparing rows field by field compares the vectors.
 
-use super::{Count, Recode, Sparse, swar};
+use super::{Count, Recode, Sparse};
 
 /// Some adjacent bits of one word of a row. With no bits, it reads as 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -58,8 +58,9 @@ impl Layout {
     }
 
     /// A layout with value fields of these widths, and no ω.
-    pub fn with_widths(widths: &[u32]) -> Self {
+    pub fn with_widths(widths: &[u32], least_words: usize) -> Self {
         let mut layout = Self::new(widths.len());
+        layout.set_words(least_words.max(1));
         for (dimension, &width) in widths.iter().enumerate() {
             layout.values[dimension] = layout.allocate(dimension, width);
         }
@@ -162,19 +163,6 @@ impl Layout {
         }
     }
 
-    /// The dimensions in which two rows differ. One may come twice if it is ω in just one row.
-    pub fn differences(&self, a: &[u64], b: &[u64]) -> impl Iterator<Item = usize> {
-        a.iter()
-            .zip(b)
-            .zip(&self.high)
-            .enumerate()
-            .flat_map(|(word, ((&a, &b), &high))| {
-                let tops = swar::excess(a, b, high) | swar::excess(b, a, high);
-                swar::ones(tops).map(move |bit| word * 64 + bit)
-            })
-            .map(|bit| self.owners[bit] as usize)
-    }
-
     /// A row with all the bits of these dimensions.
     pub fn mask_of(&self, dimensions: impl IntoIterator<Item = usize>) -> Vec<u64> {
         let mut mask = vec![0; self.words()];
@@ -216,7 +204,7 @@ impl Layout {
             wider.values[d] = wider.allocate(d, widths[0]);
             wider.omegas[d] = wider.allocate(d, widths[1]);
         }
-        wider.set_words(wider.words() + wider.words() / 4);
+        wider.set_words(self.words().max(wider.words() + wider.words() / 4));
         let recode = Recode::between(self, &wider);
         *self = wider;
         recode

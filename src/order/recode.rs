@@ -32,6 +32,7 @@ impl Recode {
         recode
     }
 
+    /// `new` must have at least the words and the widths of `old`'s rows in use.
     pub fn between(old: &Layout, new: &Layout) -> Self {
         let mut recode = Self::unchanged(old.words());
         (recode.words_after, recode.in_place) = (new.words(), false);
@@ -67,7 +68,7 @@ impl Recode {
 
     /// The bytes that rewriting this many rows allocates.
     pub fn cost(&self, rows: usize) -> usize {
-        if self.in_place { 0 } else { rows * self.words_after * 8 }
+        rows * (self.words_after - self.words_before) * 8
     }
 
     /// Rewrites rows that lie one after another.
@@ -87,17 +88,22 @@ impl Recode {
                 }
             }
         } else {
-            let mut wider = vec![0; data.len() / self.words_before * self.words_after];
-            let old = data.as_chunks::<LANES>().0.chunks_exact(self.words_before);
-            let new = wider.as_chunks_mut::<LANES>().0.chunks_exact_mut(self.words_after);
-            for (old, new) in old.zip(new) {
+            // Rows only grow, so from the last they can be rewritten where they are.
+            let (before, after) = (self.words_before, self.words_after);
+            let groups = data.len() / LANES / before;
+            data.resize(data.len().max(groups * after * LANES), 0);
+            let (words, mut new) = (data.as_chunks_mut::<LANES>().0, vec![[0; LANES]; after]);
+            for group in (0..groups).rev() {
+                let old = &words[group * before..][..before];
                 for step in &self.moves {
                     for (word, bits) in new[step.to].iter_mut().zip(old[step.from]) {
                         *word |= (bits & step.mask).rotate_left(step.rotation);
                     }
                 }
+                for (word, new) in words[group * after..].iter_mut().zip(&mut new) {
+                    *word = std::mem::replace(new, [0; LANES]);
+                }
             }
-            *data = wider;
         }
         for (omega, value) in &self.refills {
             for group in data.as_chunks_mut::<LANES>().0.chunks_exact_mut(self.words_after) {

@@ -17,6 +17,12 @@ pub(crate) fn le(a: &[u64], b: &[u64], high: &[u64]) -> bool {
     a.iter().zip(b).zip(high).all(|((&a, &b), &high)| excess(a, b, high) == 0)
 }
 
+/// Whether two rows are equal, without the call that `==` makes for slices.
+#[inline(always)]
+pub(crate) fn equal(a: &[u64], b: &[u64]) -> bool {
+    a.iter().zip(b).all(|(a, b)| a == b)
+}
+
 /// All the bits of the fields whose top bits are in `tops`.
 #[inline(always)]
 fn whole_fields(mut tops: u64, high: u64) -> u64 {

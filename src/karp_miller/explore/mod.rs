@@ -86,7 +86,7 @@ struct View<'a> {
 impl<'a> Explorer<'a> {
     /// The net must be plain, and its initial marking finite.
     pub fn new(rules: &'a Rules<'a>, goal: Goal, max_nodes: usize, threads: usize) -> Self {
-        let widths = Widths::new(rules);
+        let mut widths = Widths::new(rules);
         let (layout, net) = (widths.layout(), rules.net);
         let initial = crate::order::sparse(&net.initial_marking());
         let key = initial.iter().fold(0u64, |key, &(p, count)| key.wrapping_add(key_of(p, count)));
@@ -110,6 +110,11 @@ impl<'a> Explorer<'a> {
 
     pub fn store(&self) -> &Store {
         &self.view.store
+    }
+
+    /// Stops looking for pumps, once an invariant has shown that there are none.
+    pub fn trust_bounded(&mut self) {
+        self.pump_credit = isize::MIN;
     }
 
     pub fn finish(self) -> Store {

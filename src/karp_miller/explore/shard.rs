@@ -2,7 +2,7 @@
 
 use crate::karp_miller::store::make_room;
 use crate::limits::{Limits, Stop};
-use crate::order::Table;
+use crate::order::{Table, swar};
 
 /// The verdict on a successor that is not new.
 pub(super) const KNOWN: u32 = u32::MAX;
@@ -96,19 +96,20 @@ fn admit_bucket(
 ) {
     let mut stored = (rows.len() / words) as u32;
     bucket.hashes.iter().take(PREFETCH_DISTANCE).for_each(|&hash| table.prefetch(hash));
-    let successors = bucket.hashes.iter().zip(bucket.rows.chunks_exact(words)).enumerate();
     verdicts.clear();
-    verdicts.extend(successors.map(|(i, (&hash, row))| {
+    verdicts.resize(bucket.hashes.len(), KNOWN);
+    for (i, (&hash, row)) in bucket.hashes.iter().zip(bucket.rows.chunks_exact(words)).enumerate() {
         if let Some(&ahead) = bucket.hashes.get(i + PREFETCH_DISTANCE) {
             table.prefetch(ahead);
         }
-        let same = |position: u32| rows[position as usize * words..][..words] == *row;
-        let Err(vacancy) = table.find(hash, same) else { return KNOWN };
-        table.insert(vacancy, stored);
-        append(rows, row);
-        stored += 1;
-        stored - 1
-    }));
+        let same = |position: u32| swar::equal(&rows[position as usize * words..][..words], row);
+        if let Err(vacancy) = table.find(hash, same) {
+            table.insert(vacancy, stored);
+            append(rows, row);
+            verdicts[i] = stored;
+            stored += 1;
+        }
+    }
 }
 
 /// Short rows are copied without a call.

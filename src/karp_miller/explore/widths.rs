@@ -39,12 +39,12 @@ impl Widths {
     pub fn note_rewrite(&mut self, rows: usize) {
         self.rewritten += rows;
         if self.rewritten > 2 * rows + CHEAP_REWRITES {
-            let words = self.layout().words();
+            let words = self.least_words;
             (self.least_words, self.rewritten) = (words + words.div_ceil(8), 0);
         }
     }
 
-    pub fn layout(&self) -> Layout {
+    pub fn layout(&mut self) -> Layout {
         let words = Layout::words_for(&self.needs).max(self.least_words);
         let spare = 64 * words - self.needs.iter().sum::<u32>() as usize;
         let gifts: Vec<usize> = self.wishes().take(spare).collect();
@@ -55,7 +55,8 @@ impl Widths {
         };
         let counts: Vec<usize> = (1..=gifts.len()).collect();
         let affordable = counts.partition_point(|&n| Layout::words_for(&with_gifts(n)) <= words);
-        Layout::with_widths(&with_gifts(affordable))
+        self.least_words = words;
+        Layout::with_widths(&with_gifts(affordable), words)
     }
 
     /// The places that would like one more bit, in order of merit and as often as they would.
