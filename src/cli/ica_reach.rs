@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use clap::Parser;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
+use super::certificates::file_name;
 use super::common::{self, Common, Exit};
 use super::pictures::Pictures;
 use super::terminal;
@@ -59,7 +60,7 @@ struct Arguments {
     #[arg(long, value_name = "FILE")]
     sequence: Option<PathBuf>,
     /// Write the evidence for the verdict and the basis
-    #[arg(long, value_name = "FILE")]
+    #[arg(long, value_name = "FILE", value_parser = file_name)]
     certificate: Option<PathBuf>,
     /// Check such evidence against the machine, with no search
     #[arg(long, value_name = "FILE")]
@@ -99,12 +100,11 @@ impl Arguments {
         target: Option<Target>,
         limits: &Limits,
     ) -> Result<Exit> {
-        let files = [&self.sequence, &self.certificate];
-        let piped = files.iter().filter(|file| file.as_deref() == Some(Path::new("-"))).count();
-        if piped + usize::from(self.common.json) > 1 {
-            return Err(Error::usage("only one of --json and the files can go to standard output"));
+        let piped = self.sequence.as_deref() == Some(Path::new("-"));
+        if piped && self.common.json {
+            return Err(Error::usage("--json and --sequence cannot both use standard output"));
         }
-        let piped = piped + usize::from(self.pictures.are_piped(piped > 0 || self.common.json)?);
+        let piped = self.pictures.are_piped(piped || self.common.json)? || piped;
         let mut outcome =
             reach(machine, &self.options(target), limits).map_err(|e| e.in_file(name))?;
         let assessment = assess(&mut outcome);
@@ -118,7 +118,7 @@ impl Arguments {
         };
         if self.common.json {
             common::print_json(outcome.stop, &report)?;
-        } else if piped == 0 {
+        } else if !piped {
             common::print(|out| report.write(out))?;
         }
         written?;
@@ -142,7 +142,8 @@ impl Arguments {
             write_whole(path, |out| report::write_sequence(out, outcome))?;
         }
         let Some(path) = &self.certificate else { return Ok(None) };
-        match report::evidence(outcome, &limits.lifted()) {
+        let limits = if outcome.stop.is_some() { &limits.lifted() } else { limits };
+        match report::evidence(outcome, limits) {
             Ok(Some(evidence)) => {
                 write_whole(path, |out| certificate::write(out, outcome.machine, &evidence))?;
             }

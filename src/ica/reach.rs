@@ -18,7 +18,9 @@ use crate::sequence::Auditor;
 /// How many steps the saturation tries before the directed search.
 const OPENING_STEPS: usize = 40_000;
 /// How many steps the directed search gets when the saturation would answer the question anyway.
-const PROBE_STEPS: u64 = 500_000;
+const PROBE_STEPS: u64 = 200_000;
+/// How many witnesses go to the audit at a time.
+const ROUNDS_A_BATCH: usize = if cfg!(test) { 3 } else { 4_096 };
 
 /// What [`reach`] is asked. By default: the basis, and whether a final state can be reached.
 #[derive(Clone, Debug, Default)]
@@ -82,8 +84,10 @@ pub(crate) fn reach_after<'a>(
         options,
         question: question.as_ref(),
         saturation: Saturation::new(machine, options.errors, question.as_ref()),
-        auditor: options.audit.then(|| Auditor::new(machine.counters.len())),
-        witnesses: options.witnesses.then(Witnesses::default),
+        record: Record {
+            auditor: options.audit.then(|| Auditor::new(machine.counters.len())),
+            witnesses: options.witnesses.then(Witnesses::default),
+        },
         answer: None,
     };
     let stop = match limits.install(|| work.run(opening_steps, limits))? {
@@ -94,7 +98,7 @@ pub(crate) fn reach_after<'a>(
         },
     };
     work.answer_from_saturation()?;
-    let Work { saturation, auditor, witnesses, answer, .. } = work;
+    let Work { saturation, record: Record { auditor, witnesses }, answer, .. } = work;
     let (reached, findings) = (saturation.into_reached(), auditor.map(Auditor::finish));
     let errors = options.errors;
     Ok(Outcome { machine, errors, question, answer, reached, findings, witnesses, stop })
@@ -105,8 +109,7 @@ struct Work<'a> {
     options: &'a Options,
     question: Option<&'a Target>,
     saturation: Saturation<'a>,
-    auditor: Option<Auditor>,
-    witnesses: Option<Witnesses>,
+    record: Record,
     answer: Option<Answer>,
 }
 
@@ -119,21 +122,23 @@ impl Work<'_> {
         if whole_basis { self.saturate(usize::MAX, limits) } else { Ok(()) }
     }
 
-    /// Runs rounds for as long as they fit in `steps`.
+    /// Runs rounds for as long as they fit in `steps`. Meanwhile a second thread, if there is one,
+    /// takes in the witnesses of the rounds before.
     fn saturate(&mut self, mut steps: usize, limits: &Limits) -> Result<()> {
-        while !self.saturation.is_complete()
-            && let Some(left) = steps.checked_sub(self.saturation.next_work())
-        {
-            steps = left;
-            let Some(witness) = self.saturation.round(limits)? else { break };
-            if let Some(auditor) = &mut self.auditor {
-                auditor.push(witness.state as u32, &witness.counters);
-            }
-            if let Some(witnesses) = &mut self.witnesses {
-                witnesses.push(witness);
+        let Self { saturation, record, .. } = self;
+        let (mut earlier, mut later) = (Witnesses::default(), Witnesses::default());
+        loop {
+            let mut rounds = || run_rounds(saturation, &mut steps, &mut later, limits);
+            let more = match record.is_wanted() {
+                true => rayon::join(rounds, || record.take_in(&earlier)).0,
+                false => rounds(),
+            };
+            earlier = std::mem::take(&mut later);
+            if !matches!(more, Ok(true)) {
+                record.take_in(&earlier);
+                return more.map(drop);
             }
         }
-        Ok(())
     }
 
     fn answer_from_saturation(&mut self) -> Result<()> {
@@ -165,5 +170,44 @@ impl Work<'_> {
             return Err(Error::invalid("internal error: the run that was found does not replay"));
         }
         Ok(Answer::Run(run))
+    }
+}
+
+/// Runs a batch of rounds within `steps`, and says whether more may follow.
+fn run_rounds(
+    saturation: &mut Saturation,
+    steps: &mut usize,
+    witnesses: &mut Witnesses,
+    limits: &Limits,
+) -> Result<bool> {
+    for _ in 0..ROUNDS_A_BATCH {
+        let left = steps.checked_sub(saturation.next_work());
+        let Some(left) = left.filter(|_| !saturation.is_complete()) else { return Ok(false) };
+        *steps = left;
+        saturation.round(limits)?.into_iter().for_each(|witness| witnesses.push(witness));
+    }
+    Ok(true)
+}
+
+/// What is made of the witnesses.
+struct Record {
+    auditor: Option<Auditor>,
+    witnesses: Option<Witnesses>,
+}
+
+impl Record {
+    fn is_wanted(&self) -> bool {
+        self.auditor.is_some() || self.witnesses.is_some()
+    }
+
+    fn take_in(&mut self, batch: &Witnesses) {
+        if let Some(auditor) = &mut self.auditor {
+            for witness in batch.iter() {
+                auditor.push(witness.state as u32, &witness.counters);
+            }
+        }
+        if let Some(witnesses) = &mut self.witnesses {
+            witnesses.append(batch);
+        }
     }
 }

@@ -53,7 +53,7 @@ pub(crate) fn random_target(rng: &mut Rng, machine: &Machine) -> Target {
     machine.target(&text).unwrap()
 }
 
-/// The side of the box in which runs are enumerated. It is wide enough for [`TINY`] machines.
+/// The side of the box in which runs are enumerated.
 const SIDE: u64 = 14;
 
 /// For each configuration in the box, the fewest steps, one at least, that reach it.
@@ -63,7 +63,8 @@ pub(crate) struct Enumeration<'a> {
 }
 
 impl<'a> Enumeration<'a> {
-    pub fn new(machine: &'a Machine, errors: Errors) -> Self {
+    /// Nothing if the box is too small for the machine.
+    pub fn new(machine: &'a Machine, errors: Errors) -> Option<Self> {
         let cells = machine.states.len() * SIDE.pow(machine.counters.len() as u32) as usize;
         let mut all = Self { machine, steps: vec![None; cells] };
         let initial =
@@ -86,7 +87,19 @@ impl<'a> Enumeration<'a> {
                 }
             }
         }
-        all
+        all.has_room().then_some(all)
+    }
+
+    /// Whether all that was ever minimal stays further from the walls than one step goes.
+    fn has_room(&self) -> bool {
+        let mut first = self.steps.clone();
+        for (cell, steps) in self.steps.iter().enumerate().filter(|entry| entry.1.is_some()) {
+            for above in self.one_higher(cell) {
+                first[above].take_if(|own| Some(*own) == *steps);
+            }
+        }
+        let mut once_minimal = (0..first.len()).filter(|&cell| first[cell].is_some());
+        once_minimal.all(|cell| self.configuration(cell).norm() + 2 < SIDE)
     }
 
     /// The reached configurations with nothing reached just below them, sorted.

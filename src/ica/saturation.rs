@@ -9,13 +9,13 @@
 
 use rayon::prelude::*;
 
-use super::closed::ClosedSet;
+use super::closed::{ClosedSet, Members, Shape};
 use super::derivation::{Derivation, ROOT};
 use super::machine::{Configuration, Errors, Machine, Target};
 use super::step::{Origin, successor};
 use crate::error::Result;
 use crate::limits::{Limits, Stop};
-use crate::order::{Antichain, Count};
+use crate::order::Count;
 
 /// A round is worked off in batches of about this many steps, which bounds its memory.
 const BATCH: usize = if cfg!(test) { 24 } else { 1 << 15 };
@@ -59,7 +59,8 @@ struct Candidate {
 
 /// The candidates of one state on their way into its antichain.
 struct Admission<'a> {
-    antichain: Box<Antichain>,
+    shape: Shape,
+    members: Members,
     candidates: &'a mut [Element],
     evicted: Vec<u32>,
     stop: Option<Stop>,
@@ -222,13 +223,13 @@ impl<'a> Saturation<'a> {
             .map(|group| Admission::new(basis.lend(group[0].1.state), group))
             .collect();
         if wide {
-            admissions.par_iter_mut().for_each(|admission| admission.run(limits));
+            admissions.par_iter_mut().for_each(|admission| admission.run(wide, limits));
         } else {
-            admissions.iter_mut().for_each(|admission| admission.run(limits));
+            admissions.iter_mut().for_each(|admission| admission.run(wide, limits));
         }
         let (mut evicted, mut stop) = (Vec::new(), None);
         for admission in admissions {
-            basis.restore(admission.candidates[0].1.state, admission.antichain);
+            basis.restore(admission.candidates[0].1.state, admission.members);
             evicted.extend(admission.evicted);
             stop = stop.or(admission.stop);
         }
@@ -251,23 +252,21 @@ impl<'a> Saturation<'a> {
 }
 
 impl<'a> Admission<'a> {
-    fn new(antichain: Box<Antichain>, candidates: &'a mut [Element]) -> Self {
-        Self { antichain, candidates, evicted: Vec::new(), stop: None }
+    fn new((shape, members): (Shape, Members), candidates: &'a mut [Element]) -> Self {
+        Self { shape, members, candidates, evicted: Vec::new(), stop: None }
     }
 
     /// Inserts the candidates in turn. One that is not minimal is marked with the root's number.
-    fn run(&mut self, limits: &Limits) {
-        for (position, (node, candidate)) in self.candidates.iter_mut().enumerate() {
-            if position % 16 == 15
-                && let Err(stop) = limits.check()
-            {
+    fn run(&mut self, wide: bool, limits: &Limits) {
+        for (node, candidate) in self.candidates.iter_mut() {
+            if wide && let Err(stop) = limits.check() {
                 self.stop = Some(stop);
                 return;
             }
-            if self.antichain.subsumer(&candidate.counters).is_some() {
+            if self.members.subsume(self.shape, candidate) {
                 *node = ROOT;
             } else {
-                self.antichain.insert(&candidate.counters, *node, |old| self.evicted.push(old));
+                self.members.insert(self.shape, candidate, *node, |old| self.evicted.push(old));
             }
         }
     }

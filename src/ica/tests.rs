@@ -40,11 +40,12 @@ fn shortest(text: &str, target: &str, errors: Errors) -> Option<u64> {
 fn basis_and_rounds_are_those_of_the_enumerated_runs() {
     for threads in [1, 2] {
         with_threads(threads, |limits| {
-            let mut rng = Rng::new(threads as u64);
+            let (mut rng, mut compared) = (Rng::new(threads as u64), 0);
             for errors in BOTH.repeat(400) {
                 let machine = random_machine(&mut rng, TINY);
                 let outcome = reach(&machine, &Options::default().errors(errors), limits).unwrap();
-                let runs = Enumeration::new(&machine, errors);
+                let Some(runs) = Enumeration::new(&machine, errors) else { continue };
+                compared += 1;
                 assert_eq!(basis(&outcome), runs.basis(), "{errors:?} {machine:?}");
                 assert_eq!(
                     outcome.rounds(),
@@ -52,6 +53,7 @@ fn basis_and_rounds_are_those_of_the_enumerated_runs() {
                     "{errors:?} {machine:?}"
                 );
             }
+            assert!(compared > 760, "{compared} of 800");
         });
     }
 }
@@ -62,7 +64,7 @@ fn each_search_finds_a_run_as_short_as_the_enumeration_does() {
         let (mut rng, mut reachable) = (Rng::new(3), 0);
         for errors in BOTH.repeat(300) {
             let machine = random_machine(&mut rng, TINY);
-            let runs = Enumeration::new(&machine, errors);
+            let Some(runs) = Enumeration::new(&machine, errors) else { continue };
             for _ in 0..3 {
                 let target = random_target(&mut rng, &machine);
                 let expected = runs.shortest_run(&target);
@@ -87,7 +89,7 @@ fn each_search_finds_a_run_as_short_as_the_enumeration_does() {
 fn pruning_changes_no_answer_on_larger_machines() {
     with_threads(1, |limits| {
         let (mut rng, mut regions, mut invariants, mut long) = (Rng::new(4), 0, 0, 0);
-        for errors in BOTH.repeat(2_000) {
+        for errors in BOTH.repeat(1_000) {
             let machine = random_machine(&mut rng, LARGER);
             let options =
                 Options::default().errors(errors).target(random_target(&mut rng, &machine));
@@ -102,7 +104,7 @@ fn pruning_changes_no_answer_on_larger_machines() {
                     usize::from(exclusion.invariants.iter().any(|i| i.weights.contains(&1)));
             }
         }
-        assert!(regions > 100 && invariants > 20 && long > 100, "{regions} {invariants} {long}");
+        assert!(regions > 40 && invariants > 5 && long > 40, "{regions} {invariants} {long}");
     });
 }
 

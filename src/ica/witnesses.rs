@@ -19,6 +19,10 @@ impl Witnesses {
         }
     }
 
+    pub(super) fn append(&mut self, later: &Self) {
+        self.0.extend_from_slice(&later.0);
+    }
+
     pub fn iter(&self) -> impl Iterator<Item = Configuration> + '_ {
         let decode =
             |bytes: &[u8]| bytes.iter().rev().fold(0, |n, byte| n << 7 | u64::from(byte & 0x7f));

@@ -1,7 +1,9 @@
 //! The name that was probably meant.
 
-/// Longer names get no suggestion, which keeps the search linear in the size of the file.
+/// Longer names get no suggestion.
 const LONGEST_NAME: usize = 64;
+/// The most names of about the right length that are compared.
+const MOST_COMPARED: usize = 10_000;
 
 /// "; did you mean 'x'?" for the closest of `names`, or nothing when none is close.
 pub(crate) fn hint<'a>(typed: &str, names: impl IntoIterator<Item = &'a str>) -> String {
@@ -12,8 +14,11 @@ pub(crate) fn hint<'a>(typed: &str, names: impl IntoIterator<Item = &'a str>) ->
     let letters = folded(typed);
     let slips = (letters.len() / 3).clamp(1, 3);
     let alike = |name: &&str| *name != typed && name.len().abs_diff(typed.len()) <= 2 * slips;
-    let scored =
-        names.into_iter().filter(alike).map(|name| (distance(&letters, &folded(name)), name));
+    let scored = names
+        .into_iter()
+        .filter(alike)
+        .take(MOST_COMPARED)
+        .map(|name| (distance(&letters, &folded(name)), name));
     // Any one letter is a single slip from any other, which says nothing.
     let close = scored.filter(|&(distance, name)| {
         distance <= slips && distance < letters.len().max(name.chars().count())

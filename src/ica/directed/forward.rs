@@ -111,6 +111,7 @@ impl<'a> Forward<'a> {
         self.derivation.reserve(rules.len(), limits)?;
         if self.open.len() + rules.len() > self.open.capacity() {
             limits.reserve(self.open.len() * size_of::<Open>())?;
+            self.open.reserve(rules.len());
         }
         let mut successors = 0;
         for &index in rules {

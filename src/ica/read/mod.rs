@@ -1,6 +1,5 @@
 //! The machine language and the language of targets. `docs/ica-reach.md` describes both.
 
-mod suggest;
 #[cfg(test)]
 mod tests;
 mod tokens;
@@ -10,11 +9,11 @@ use std::path::Path;
 
 use foldhash::HashMap;
 
-use self::suggest::hint;
 use self::tokens::{Kind, Line, Token};
 use super::machine::{Action, Bound, Configuration, Machine, Rule, Target};
 use crate::error::{Error, Result};
 use crate::input::read_text;
+use crate::input::suggest::hint;
 use crate::limits::Limits;
 
 /// How many states that are never entered get a warning of their own.

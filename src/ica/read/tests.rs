@@ -123,7 +123,7 @@ fn a_faulty_target_is_a_usage_error() {
 
 /// A mutant is refused with a line that exists, or read as a machine whose rules can be read again.
 #[test]
-fn mutated_files_are_read_or_refused() {
+fn damaged_files_are_read_or_refused() {
     let (mut rng, mut read, cases) = (Rng::new(7), 0, cases(10_000));
     for _ in 0..cases {
         let bytes = mutate(random_text(&mut rng, TINY).as_bytes(), &mut rng);

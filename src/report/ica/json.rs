@@ -114,12 +114,12 @@ fn configuration(machine: &Machine, configuration: &Configuration) -> Value {
 pub(crate) fn shown_json(machine: &Machine, checked: &Result<Shown, String>) -> Value {
     match checked {
         Ok(Shown { errors, answer, basis_size }) => json!({
-            "verified": true,
+            "valid": true,
             "errors": errors.name(),
             "basis_size": basis_size,
             "target": answer.as_ref().map(|(target, _)| machine.target_text(target)),
             "verdict": answer.as_ref().map(|&(_, reachable)| Verdict::of(reachable).name()),
         }),
-        Err(reason) => json!({"verified": false, "reason": reason, "verdict": "unknown"}),
+        Err(reason) => json!({"valid": false, "reason": reason, "verdict": "unknown"}),
     }
 }

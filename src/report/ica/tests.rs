@@ -6,6 +6,7 @@ use crate::certificate::machine::evidence::{Basis, Evidence, Invariant, Segment}
 use crate::certificate::machine::{check, verify, write};
 use crate::ica::reference::{Enumeration, TINY, random_machine, random_target};
 use crate::ica::{Errors, Machine, Options, reach_after};
+use crate::input::mutate::cases;
 use crate::limits::Limits;
 use crate::random::Rng;
 
@@ -49,11 +50,11 @@ fn mutate(rng: &mut Rng, text: &str) -> String {
 }
 
 #[test]
-fn every_certificate_verifies_and_no_mutant_shows_what_is_false() {
+fn every_certificate_verifies_and_no_damaged_one_shows_what_is_false() {
     let limits = Limits::new().threads(1);
     let test = || {
         let (mut rng, mut rejected) = (Rng::new(11), 0);
-        for round in 0..600 {
+        for round in 0..cases(600) as usize {
             let machine = random_machine(&mut rng, TINY);
             let models = [Errors::After, Errors::Around];
             let runs = models.map(|errors| Enumeration::new(&machine, errors));
@@ -69,7 +70,9 @@ fn every_certificate_verifies_and_no_mutant_shows_what_is_false() {
                     rejected += 1;
                     continue;
                 };
-                let runs = &runs[usize::from(shown.errors == Errors::Around)];
+                let Some(runs) = &runs[usize::from(shown.errors == Errors::Around)] else {
+                    continue;
+                };
                 let (target, reachable) = shown.answer.unwrap();
                 if target.bounds.iter().all(|bound| bound.value < 10) {
                     assert_eq!(

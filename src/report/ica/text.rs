@@ -126,23 +126,18 @@ pub(crate) fn write_evidence(out: &mut dyn Write, outcome: &Outcome) -> io::Resu
 }
 
 fn write_exclusion(out: &mut dyn Write, exclusion: &Exclusion) -> io::Result<()> {
-    let elements = counted(exclusion.element_count(), "configuration");
-    writeln!(out, "A search toward it ended with {elements}, none of which meets it.")?;
-    let mut reasons = Vec::new();
-    if let Some(region) = &exclusion.region {
-        reasons.push(format!("a backward search ({})", counted(region.size(), "ideal")));
+    match exclusion.element_count() {
+        0 => writeln!(out, "No first step leads toward it."),
+        kept => writeln!(out, "A search toward it ended after {}.", counted(kept, "configuration")),
+    }?;
+    let region = exclusion.region.as_ref().map(|region| counted(region.size(), "ideal"));
+    let invariants = Some(exclusion.invariants.len()).filter(|&count| count > 0);
+    let backward = region.map(|ideals| format!("a backward search ({ideals})"));
+    let linear = invariants.map(|count| counted(count, "linear invariant"));
+    match backward.into_iter().chain(linear).collect::<Vec<_>>().join(" and ") {
+        reasons if reasons.is_empty() => Ok(()),
+        reasons => writeln!(out, "All else cannot reach it, as shown by {reasons}."),
     }
-    if !exclusion.invariants.is_empty() {
-        reasons.push(counted(exclusion.invariants.len(), "linear invariant"));
-    }
-    if reasons.is_empty() {
-        return Ok(());
-    }
-    writeln!(
-        out,
-        "It left out what cannot reach the target, as shown by {}.",
-        reasons.join(" and ")
-    )
 }
 
 fn write_growth(out: &mut dyn Write, outcome: &Outcome) -> io::Result<()> {
@@ -165,18 +160,14 @@ pub(crate) fn write_shown(
 ) -> io::Result<()> {
     let shown = match checked {
         Ok(shown) => shown,
-        Err(reason) => return writeln!(out, "Certificate REJECTED: {reason}"),
+        Err(reason) => return writeln!(out, "The certificate is rejected: {reason}."),
     };
-    writeln!(out, "Certificate verified. With {}:", errors(shown.errors))?;
+    writeln!(out, "The certificate is valid. With {}, it shows:\n", errors(shown.errors))?;
     if let Some((target, reachable)) = &shown.answer {
         writeln!(out, "  {} is {}", machine.target_text(target), Verdict::of(*reachable).name())?;
     }
     if let Some(size) = shown.basis_size {
-        writeln!(
-            out,
-            "  the basis is the certificate's list of {}",
-            counted(size, "configuration")
-        )?;
+        writeln!(out, "  the basis, of {}", counted(size, "configuration"))?;
     }
     Ok(())
 }
