@@ -13,7 +13,10 @@ fn json_has_the_fixed_keys_for_every_construction() {
         let args = ["models/mutex.spec", "--tree", tree, "--json", "--covering", "--report-bounds"];
         let run = run("km-tree", &args);
         let json = run.json();
-        assert_eq!((run.status, &json["schema"], &json["status"]), (0, &json!(1), &json!("complete")));
+        assert_eq!(
+            (run.status, &json["schema"], &json["status"]),
+            (0, &json!(1), &json!("complete"))
+        );
         assert_eq!((&json["places"], &json["transitions"]), (&json!(4), &json!(3)));
         assert_eq!((&json["bounded"], &json["dead_transitions"]), (&json!(false), &json!([])));
         let bounds = json!({"idle": "omega", "waiting": "omega", "critical": 1, "lock": 1});
@@ -41,10 +44,18 @@ fn the_fast_growing_nets_reach_exactly_their_values() {
 
 #[test]
 fn a_limit_gives_a_partial_result_that_claims_nothing() {
-    for (flag, value, name) in [("--max-nodes", "500", "max-nodes"), ("--timeout", "0.2", "timeout"), ("--max-memory", "24", "max-memory")] {
-        let run = run("km-tree", &[ENDLESS, flag, value, "--json", "--covering", "--report-bounds"]);
+    for (flag, value, name) in [
+        ("--max-nodes", "500", "max-nodes"),
+        ("--timeout", "0.2", "timeout"),
+        ("--max-memory", "24", "max-memory"),
+    ] {
+        let run =
+            run("km-tree", &[ENDLESS, flag, value, "--json", "--covering", "--report-bounds"]);
         let json = run.json();
-        assert_eq!((run.status, &json["status"], &json["limit"]), (3, &json!("incomplete"), &json!(name)));
+        assert_eq!(
+            (run.status, &json["status"], &json["limit"]),
+            (3, &json!("incomplete"), &json!(name))
+        );
         // On a slow machine the limit can come before the net is read, and then these are absent.
         for key in ["bounded", "dead_transitions", "covering_size", "covering"] {
             assert!(json[key].is_null(), "{key}");
@@ -59,7 +70,8 @@ fn a_limit_gives_a_partial_result_that_claims_nothing() {
 #[test]
 fn ctrl_c_gives_a_partial_result() {
     let mut command = common::command("km-tree");
-    let child = command.args([ENDLESS, "--json"]).stdout(std::process::Stdio::piped()).spawn().unwrap();
+    let child =
+        command.args([ENDLESS, "--json"]).stdout(std::process::Stdio::piped()).spawn().unwrap();
     // The handlers are in place once there are worker threads.
     while std::fs::read_dir(format!("/proc/{}/task", child.id())).unwrap().count() < 2 {
         std::thread::yield_now();
@@ -98,11 +110,22 @@ fn an_overflow_is_an_error_that_names_the_place() {
 fn dickson_check_finds_in_the_branches_what_the_report_found() {
     let file = scratch("branches").join("branches.jsonl");
     let file = file.to_str().unwrap();
-    let args = ["models/finkel-trap.pnml", "--tree", "full", "--branches", file, "--json", "--report-bounds"];
+    let args = [
+        "models/finkel-trap.pnml",
+        "--tree",
+        "full",
+        "--branches",
+        file,
+        "--json",
+        "--report-bounds",
+    ];
     let tree = run("km-tree", &args).json();
     let check = run("dickson", &["check", file, "--json"]).json();
     assert_eq!(check["length"], tree["tree"]["longest_branch"]);
-    assert_eq!((&check["longest_chain"], &check["controlled"]), (&tree["bounds"]["longest_chain"], &json!(true)));
+    assert_eq!(
+        (&check["longest_chain"], &check["controlled"]),
+        (&tree["bounds"]["longest_chain"], &json!(true))
+    );
 }
 
 #[test]

@@ -28,8 +28,13 @@ fn finkel(net: &Net, rng: &mut Rng) -> Vec<Label> {
             continue;
         }
         let (mut label, whole_branch) = (fired.clone(), branch.clone());
-        for below in tree.iter().filter(|n| whole_branch.starts_with(&n.branch) && dense_le(&n.label, &fired)) {
-            (0..label.len()).filter(|&p| below.label[p] < fired[p]).for_each(|p| label[p] = Count::Omega);
+        for below in tree
+            .iter()
+            .filter(|n| whole_branch.starts_with(&n.branch) && dense_le(&n.label, &fired))
+        {
+            (0..label.len())
+                .filter(|&p| below.label[p] < fired[p])
+                .for_each(|p| label[p] = Count::Omega);
             branch.truncate(below.branch.len());
         }
         // The faulty step: a smaller node goes with its whole subtree, on which others may rely.

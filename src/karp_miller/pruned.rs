@@ -37,6 +37,7 @@ const TASK_NODES: usize = if cfg!(test) { 2 } else { 16 };
 pub(super) struct Pruned<'a> {
     view: View<'a>,
     is_grouped: bool,
+    successors: u64,
     waiting: BinaryHeap<(Promise, u32)>,
     batch: Vec<u32>,
     tasks: Vec<Task>,
@@ -63,6 +64,7 @@ impl<'a> Pruned<'a> {
         Self {
             view: View { rules, growth, maximal, known },
             is_grouped: false,
+            successors: 0,
             waiting: BinaryHeap::from([((0, 0), 0)]),
             batch: Vec::new(),
             tasks: Vec::new(),
@@ -71,6 +73,11 @@ impl<'a> Pruned<'a> {
 
     pub fn store(&self) -> &Store {
         &self.view.growth.store
+    }
+
+    /// The effort so far, in the units of `Options::max_work`.
+    pub fn work(&self) -> u64 {
+        self.successors * 60 + self.store().len() as u64 * 400
     }
 
     /// The tree, and its maximal nodes.
@@ -141,6 +148,7 @@ impl<'a> Pruned<'a> {
         let words = growth.store.layout.words();
         for task in &self.tasks {
             limits.check()?;
+            self.successors += task.successors;
             task.fired.iter().for_each(|&t| growth.store.fired[t as usize] = true);
             known.reserve(task.children.len(), limits)?;
             for (child, row) in task.children.iter().zip(task.rows.chunks_exact(words)) {
@@ -188,6 +196,7 @@ struct Task {
     /// Transitions that were enabled for the first time.
     fired: Vec<u32>,
     misfits: Vec<Misfit>,
+    successors: u64,
     enabled: Vec<u32>,
     before: Vec<u64>,
     draft: Draft,
@@ -200,12 +209,14 @@ impl Task {
         self.leaps.clear();
         self.fired.clear();
         self.misfits.clear();
+        self.successors = 0;
         let store = &view.growth.store;
         for &node in nodes {
             limits.check()?;
             let row = store.row(node);
             view.rules.candidates(&store.layout, row, &mut self.enabled);
             self.enabled.iter().for_each(|&transition| view.maximal.prefetch(node, transition));
+            self.successors += self.enabled.len() as u64;
             for i in 0..self.enabled.len() {
                 match self.try_child(node, self.enabled[i], view) {
                     Err(misfit) => self.misfits.push(misfit),

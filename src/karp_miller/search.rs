@@ -18,6 +18,9 @@ use crate::order::Count;
 /// Without acceleration nothing says that a run will end, so by default it stops here.
 const UNACCELERATED_NODES: usize = 10_000_000;
 
+/// What enumerating one marking costs, in the units of `Options::max_work`.
+const WORK_PER_MARKING: u64 = 40;
+
 pub(super) fn run(net: &Net, options: &Options, limits: &Limits) -> Result<Tree> {
     let searched = prepare(net)?;
     let accelerated = searched.class() <= Class::StronglyIncreasing;
@@ -113,7 +116,9 @@ impl Search<'_> {
         let net = self.rules.net;
         let enumerable =
             net.class() == Class::Plain && !net.initial_marking().contains(&Count::Omega);
-        let enumerate = || enumerated::grow(&self.rules, self.max_nodes, self.limits);
+        let affordable = self.options.max_work.map_or(u64::MAX, |work| 1 + work / WORK_PER_MARKING);
+        let max_nodes = affordable.min(self.max_nodes as u64) as usize;
+        let enumerate = || enumerated::grow(&self.rules, max_nodes, self.limits);
         let enumerated = (enumerable && self.options.until.is_empty()).then(enumerate).flatten();
         enumerated.unwrap_or_else(|| self.subsumed())
     }
@@ -127,6 +132,9 @@ impl Search<'_> {
                 break Err(Stop::Interrupted.into());
             }
             looked_at = store.len() as u32;
+            if self.options.max_work.is_some_and(|most| pruned.work() > most) {
+                break Err(Stop::Nodes.into());
+            }
             match pruned.step(self.limits) {
                 Ok(true) => {}
                 outcome => break outcome.map(drop),

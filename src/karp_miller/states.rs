@@ -6,7 +6,7 @@ use super::rules::Rules;
 use super::store::{MOST_NODES, Store};
 use super::{Halt, graph, search};
 use crate::error::{Error, Result};
-use crate::limits::Limits;
+use crate::limits::{Limits, Stop};
 use crate::net::{Class, Net};
 use crate::order::Count;
 
@@ -18,7 +18,14 @@ pub(crate) enum StateSpace {
 }
 
 /// Counts every marking and firing, unless a pump turns up. A limit is an error.
-pub(crate) fn count_states(net: &Net, limits: &Limits) -> Result<StateSpace> {
+///
+/// `meanwhile` is called between batches with the number of markings so far, and interrupts the
+/// count by returning false.
+pub(crate) fn count_states(
+    net: &Net,
+    limits: &Limits,
+    mut meanwhile: impl FnMut(usize) -> bool + Send,
+) -> Result<StateSpace> {
     if net.initial_marking().contains(&Count::Omega) {
         return Ok(StateSpace::Infinite);
     }
@@ -28,12 +35,13 @@ pub(crate) fn count_states(net: &Net, limits: &Limits) -> Result<StateSpace> {
         return Err(Error::unsupported(cause));
     }
     let searched = search::prepare(net)?;
+    let mut pause = |markings| if meanwhile(markings) { Ok(()) } else { Err(Stop::Interrupted) };
     let count = || {
         let rules = Rules::new(&searched);
         let found = if searched.class() == Class::Plain {
-            enumerate(&rules, limits)
+            enumerate(&rules, limits, &mut pause)
         } else {
-            walk_graph(&rules, limits)
+            walk_graph(&rules, limits, &mut pause)
         };
         let Some((store, firings)) = found? else { return Ok(StateSpace::Infinite) };
         let (peak, places) = (store.peak(), net.places.len());
@@ -51,11 +59,13 @@ pub(crate) fn count_states(net: &Net, limits: &Limits) -> Result<StateSpace> {
 /// The markings and the number of firings, or `None` for infinitely many.
 type Found = std::result::Result<Option<(Store, u64)>, Halt>;
 
-fn enumerate(rules: &Rules, limits: &Limits) -> Found {
+type Pause<'a> = &'a mut dyn FnMut(usize) -> std::result::Result<(), Stop>;
+
+fn enumerate(rules: &Rules, limits: &Limits, pause: Pause) -> Found {
     let mut explorer = Explorer::new(rules, Goal::Reachable, MOST_NODES, limits.thread_count());
     loop {
         match explorer.step(limits)? {
-            Progress::Going => {}
+            Progress::Going => pause(explorer.store().len())?,
             Progress::Pump => return Ok(None),
             Progress::Done => break,
         }
@@ -65,12 +75,12 @@ fn enumerate(rules: &Rules, limits: &Limits) -> Found {
     Ok(Some((store, firings)))
 }
 
-fn walk_graph(rules: &Rules, limits: &Limits) -> Found {
-    let (mut growth, mut firings) = (Growth::new(rules.net, MOST_NODES), 0);
+fn walk_graph(rules: &Rules, limits: &Limits, pause: Pause) -> Found {
+    let (mut growth, mut firings, mut markings) = (Growth::new(rules.net, MOST_NODES), 0, 1);
     let accelerate = rules.net.class() <= Class::StronglyIncreasing;
-    graph::grow(&mut growth, rules, accelerate, limits, |_, _, _| {
-        firings += 1;
-        Ok(())
+    graph::grow(&mut growth, rules, accelerate, limits, |_, _, to| {
+        (firings, markings) = (firings + 1, markings.max(to as usize + 1));
+        if firings % 4096 == 0 { pause(markings) } else { Ok(()) }
     })?;
     Ok(growth.store.leaps.is_empty().then_some((growth.store, firings)))
 }

@@ -215,7 +215,9 @@ fn counts_match_a_literal_enumeration() {
                     }
                 }
             };
-        on_one_and_two_threads(|limits| assert_eq!(count_states(&net, limits).unwrap(), expected));
+        on_one_and_two_threads(|limits| {
+            assert_eq!(count_states(&net, limits, |_| true).unwrap(), expected)
+        });
     }
     assert!(large >= 3, "{large}");
 }
