@@ -91,7 +91,8 @@ impl<'a> Names<'a> {
             let commas = rest.match_indices(',').map(|(at, _)| at);
             let ends: Vec<_> = commas.chain([rest.len()]).take(MOST_COMMAS + 1).collect();
             let names_place = |end: &&usize| {
-                self.is_known(&rest[..**end]) || self.is_known(split(&rest[..**end]).0)
+                let (name, _, number) = split(&rest[..**end]);
+                self.is_known(&rest[..**end]) || (self.is_known(name) && !number.contains(','))
             };
             let end = *ends[1..].iter().rev().find(names_place).unwrap_or(&ends[0]);
             let (place, tokens) = self.bound(rest[..end].trim())?;

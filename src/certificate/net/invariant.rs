@@ -131,7 +131,8 @@ impl<'a> Known<'a> {
     }
 
     fn add_listed(&mut self, places: Option<&[usize]>, members: &'a [Marking]) -> Checked {
-        let mut scope = vec![places.is_none(); self.net.places.len()];
+        let empty = self.ceiling.iter().map(|&most| most == Some(0));
+        let mut scope: Vec<_> = empty.map(|empty| empty || places.is_none()).collect();
         places.unwrap_or_default().iter().for_each(|&p| scope[p] = true);
         let reading =
             if places.is_some() { Reading::Ideal { scope: &scope } } else { Reading::Exact };

@@ -13,11 +13,14 @@ pub(super) type Marking = Vec<(usize, Count)>;
 /// Below this many members a second thread costs more than it saves.
 const PARALLEL_FROM: usize = 512;
 
-/// The places where more tokens can disable a transition, at once or by way of an update.
-pub(crate) fn sensitive_places(net: &Net) -> Vec<bool> {
+/// The places where more tokens can disable one of `transitions`, at once or by way of an update.
+pub(crate) fn sensitive_places<'a>(
+    net: &Net,
+    transitions: impl IntoIterator<Item = &'a Transition>,
+) -> Vec<bool> {
     let mut sensitive: Vec<_> = net.places.iter().map(|place| place.capacity.is_some()).collect();
     let mut sources = vec![Vec::new(); sensitive.len()];
-    for transition in &net.transitions {
+    for transition in transitions {
         transition.inhibitors.iter().for_each(|&(p, _)| sensitive[p] = true);
         transition.updates.iter().for_each(|update| sources[update.place].extend(&update.terms));
     }
@@ -132,8 +135,9 @@ pub(super) fn check_closed(
     live: impl Iterator<Item = usize>,
     limits: &Limits,
 ) -> Checked {
+    let live: Vec<_> = live.map(|t| &net.transitions[t]).collect();
     match reading {
-        Reading::Exact => check_initial_markings(net, index, limits)?,
+        Reading::Exact => check_initial_markings(net, &live, index, limits)?,
         Reading::Ideal { scope } => {
             let mut initial = largest_initial(net);
             initial.retain(|entry| scope[entry.0]);
@@ -144,7 +148,7 @@ pub(super) fn check_closed(
     let mut tests = vec![0_usize; net.places.len()];
     net.transitions.iter().flat_map(|t| &t.pre).for_each(|arc| tests[arc.0] += 1);
     let (mut unguarded, mut guarded) = (Vec::new(), vec![Vec::new(); net.places.len()]);
-    for transition in live.map(|t| &net.transitions[t]) {
+    for transition in live {
         let guard = transition.pre.iter().map(|arc| arc.0).filter(|&p| reading.sees(p));
         guard
             .min_by_key(|&p| tests[p])
@@ -173,8 +177,13 @@ pub(super) fn largest_initial(net: &Net) -> Marking {
 }
 
 /// Counts through the initial counts of the sensitive places. It ends at the first that is missing.
-fn check_initial_markings(net: &Net, index: &Downward, limits: &Limits) -> Checked {
-    let sensitive = sensitive_places(net);
+fn check_initial_markings(
+    net: &Net,
+    live: &[&Transition],
+    index: &Downward,
+    limits: &Limits,
+) -> Checked {
+    let sensitive = sensitive_places(net, live.iter().copied());
     let least = |p: usize| Count::Finite(net.places[p].initial_least);
     let mut marking = net.initial_marking();
     (0..marking.len()).filter(|&p| sensitive[p]).for_each(|p| marking[p] = least(p));

@@ -36,7 +36,8 @@ pub(in crate::cover) struct Explore<'a> {
 
 impl<'a> Explore<'a> {
     pub fn new(net: &'a Net, target: &'a Target, most_nodes: usize) -> Self {
-        let (sensitive, mut first) = (sensitive_places(net), net.initial_marking());
+        let (sensitive, mut first) =
+            (sensitive_places(net, &net.transitions), net.initial_marking());
         let least = |p: usize| Count::Finite(net.places[p].initial_least);
         let varied: Vec<_> =
             (0..first.len()).filter(|&p| sensitive[p] && least(p) < first[p]).collect();
