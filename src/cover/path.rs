@@ -8,9 +8,10 @@ use std::collections::BTreeMap;
 
 use num_bigint::BigInt;
 use num_integer::Integer;
-use num_traits::Signed;
+use num_traits::{One, Signed};
 
 use crate::certificate::Amount;
+use crate::certificate::index::entry;
 use crate::certificate::net::{Run, Step, Target};
 use crate::limits::{Limits, Stop};
 use crate::net::{Class, Net, Transition};
@@ -31,7 +32,12 @@ pub(super) enum Move {
     Fire(usize),
     /// Plain transitions that together take only from ω places, repeated at will.
     Pump(Vec<usize>),
+    /// A round of plain transitions, this many times over.
+    Repeat(Round, BigInt),
 }
+
+/// Transitions, each with how often it fires in a row.
+pub(super) type Round = Vec<(usize, BigInt)>;
 
 /// The counts that a move changed, as they were before it.
 type Undo = Vec<(usize, Amount)>;
@@ -64,7 +70,14 @@ impl Path {
                     regress(&net.transitions[*t], &marking, &mut need);
                     steps.push(Step::Fire(*t));
                 }
-                Move::Pump(cycle) if helps => steps.extend(repeat(net, cycle, &marking, &mut need)),
+                Move::Pump(cycle) if helps => {
+                    let round = once_each(cycle);
+                    let times = rounds_needed(net, &round, &marking, &need);
+                    steps.extend(repeat(net, &round, times, &mut need).into_iter().rev());
+                }
+                Move::Repeat(round, times) if helps || !monotone => {
+                    steps.extend(repeat(net, round, times.clone(), &mut need).into_iter().rev());
+                }
                 _ => {}
             }
         }
@@ -91,8 +104,14 @@ impl Move {
                 transition.effect().into_iter().map(shifted).chain(updated).collect()
             }
             Self::Pump(cycle) => {
-                let gains = balance(net, cycle).into_iter().filter(|(_, (_, gain))| *gain > 0);
-                gains.map(|(p, _)| (p, None)).collect()
+                let gains = balance(net, &once_each(cycle)).into_iter();
+                gains.filter(|(_, (_, gain))| gain.is_positive()).map(|(p, _)| (p, None)).collect()
+            }
+            Self::Repeat(round, times) => {
+                let gains = balance(net, round).into_iter();
+                gains
+                    .map(|(p, (_, gain))| (p, marking[p].finite().map(|n| n + gain * times)))
+                    .collect()
             }
         };
         let set = |(p, n): (usize, Option<BigInt>)| {
@@ -102,16 +121,23 @@ impl Move {
     }
 }
 
-/// For each place that one round of `cycle` touches: what the round needs and what it gains.
-fn balance(net: &Net, cycle: &[usize]) -> BTreeMap<usize, (i128, i128)> {
-    let mut balance = BTreeMap::<_, (i128, i128)>::new();
-    for transition in cycle.iter().map(|&t| &net.transitions[t]) {
-        for &(p, n) in &transition.pre {
+fn once_each(cycle: &[usize]) -> Round {
+    cycle.iter().map(|&t| (t, BigInt::one())).collect()
+}
+
+/// For each place that a round touches: what the round needs there, and what it gains.
+pub(super) fn balance(net: &Net, round: &[(usize, BigInt)]) -> BTreeMap<usize, (BigInt, BigInt)> {
+    let mut balance = BTreeMap::<_, (BigInt, BigInt)>::new();
+    for (t, times) in round {
+        let Transition { pre, post, .. } = &net.transitions[*t];
+        for &(p, taken) in pre {
             let (needs, gain) = balance.entry(p).or_default();
-            *gain -= i128::from(n);
-            *needs = (*needs).max(-*gain);
+            let lost = taken.saturating_sub(entry(post, p).copied().unwrap_or(0));
+            let for_last: BigInt = (times - 1) * lost + taken - &*gain;
+            *needs = for_last.max(std::mem::take(needs));
+            *gain -= times * taken;
         }
-        transition.post.iter().for_each(|&(p, n)| balance.entry(p).or_default().1 += i128::from(n));
+        post.iter().for_each(|&(p, given)| balance.entry(p).or_default().1 += times * given);
     }
     balance
 }
@@ -137,23 +163,29 @@ fn regress(transition: &Transition, before: &[Amount], need: &mut [BigInt]) {
     least.into_iter().for_each(|(p, n)| need[p] = n.max(std::mem::take(&mut need[p])));
 }
 
-/// Repeats `cycle` until the finite counts of `before` meet `need`, and moves `need` before it.
-fn repeat(net: &Net, cycle: &[usize], before: &[Amount], need: &mut [BigInt]) -> Vec<Step> {
-    let balance = balance(net, cycle);
+/// How many rounds raise the finite counts of `before` to `need`.
+fn rounds_needed(net: &Net, round: &Round, before: &[Amount], need: &[BigInt]) -> BigInt {
+    let gains = balance(net, round).into_iter().filter(|(_, (_, gain))| gain.is_positive());
     let rounds =
-        balance.iter().filter(|(_, (_, gain))| *gain > 0).filter_map(|(&p, &(_, gain))| {
-            Some((&need[p] - before[p].finite()?).div_ceil(&gain.into()))
-        });
-    let Some(times) = rounds.max().filter(Signed::is_positive) else { return Vec::new() };
-    for (p, (needs, gain)) in balance {
-        let for_rounds: BigInt = needs + (&times - 1) * (-gain).max(0);
+        gains.filter_map(|(p, (_, gain))| Some((&need[p] - before[p].finite()?).div_ceil(&gain)));
+    rounds.max().unwrap_or_default()
+}
+
+/// The steps of a repeated round. `need` moves from after them to before them.
+fn repeat(net: &Net, round: &Round, times: BigInt, need: &mut [BigInt]) -> Vec<Step> {
+    if !times.is_positive() {
+        return Vec::new();
+    }
+    for (p, (needs, gain)) in balance(net, round) {
+        let for_rounds: BigInt = needs + (&times - 1) * (-&gain).max(BigInt::ZERO);
         need[p] = for_rounds.max(&need[p] - &times * gain);
     }
-    let steps = cycle.iter().copied().map(Step::Fire);
-    if times == BigInt::from(1) {
-        return steps.rev().collect();
-    }
-    vec![Step::Repeat { repeat: Amount::Finite(times), steps: folded(&steps.collect::<Vec<_>>()) }]
+    let repeated = |steps: Vec<Step>, times: BigInt| match times.is_one() {
+        true => steps,
+        false => vec![Step::Repeat { repeat: Amount::Finite(times), steps: folded(&steps) }],
+    };
+    let steps = round.iter().flat_map(|(t, times)| repeated(vec![Step::Fire(*t)], times.clone()));
+    repeated(steps.collect(), times)
 }
 
 /// The same steps, with blocks that come several times in a row written as repetitions.

@@ -48,6 +48,7 @@ impl<'a> Question<'a> {
         let Reduced { net, target, .. } = &self.reduced;
         Ok(match engine {
             Engine::Equation => Box::new(Equation::new(
+                net,
                 self.drained.get_or_init(|| self.reduced.with_drains()),
                 target,
             )),

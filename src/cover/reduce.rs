@@ -77,6 +77,9 @@ impl Reduced {
             match step {
                 Move::Fire(t) => *t = self.transitions[*t],
                 Move::Pump(cycle) => cycle.iter_mut().for_each(|t| *t = self.transitions[*t]),
+                Move::Repeat(round, _) => {
+                    round.iter_mut().for_each(|(t, _)| *t = self.transitions[*t])
+                }
             }
         }
         path.moves.splice(..0, self.fillers.iter().map(|&t| Move::Pump(vec![t])));

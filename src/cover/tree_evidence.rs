@@ -1,6 +1,6 @@
 //! The certificate of a Karp–Miller tree: its covering set, and a pump for each unbounded place.
 
-use super::path::{Move, folded};
+use super::path::folded;
 use crate::certificate::Amount;
 use crate::certificate::net::{self as certificate, Covering, Fact, Node, Proof, Run, Step};
 use crate::karp_miller::Tree;
@@ -68,7 +68,7 @@ fn pumps(net: &Net, tree: &Tree, limits: &Limits) -> Result<Vec<Proof>, Stop> {
         if unshown[place] {
             let new = omegas(node).into_iter().filter(|&p| std::mem::take(&mut unshown[p]));
             let shows = new.map(|p| Fact::Unbounded(vec![p])).collect();
-            let steps: Vec<_> = branch(tree, node).into_iter().map(step).collect();
+            let steps: Vec<_> = branch(tree, node).into_iter().flat_map(steps).collect();
             proofs.push(Proof::Run {
                 shows,
                 run: Run { initial: initial.clone(), steps: folded(&steps) },
@@ -79,14 +79,12 @@ fn pumps(net: &Net, tree: &Tree, limits: &Limits) -> Result<Vec<Proof>, Stop> {
     Ok(proofs)
 }
 
-fn step(step: Move) -> Step {
-    match step {
-        Move::Fire(t) => Step::Fire(t),
-        Move::Pump(cycle) => {
-            let steps: Vec<_> = cycle.into_iter().map(Step::Fire).collect();
-            Step::Repeat { repeat: Amount::Omega, steps: folded(&steps) }
-        }
-    }
+fn steps(Edge { fire, cycles }: Edge) -> impl Iterator<Item = Step> {
+    let pump = |cycle: Vec<usize>| {
+        let steps: Vec<_> = cycle.into_iter().map(Step::Fire).collect();
+        Step::Repeat { repeat: Amount::Omega, steps: folded(&steps) }
+    };
+    [Step::Fire(fire)].into_iter().chain(cycles.into_iter().map(pump))
 }
 
 fn ancestors_used(tree: &Tree, node: usize) -> Vec<usize> {
@@ -95,19 +93,23 @@ fn ancestors_used(tree: &Tree, node: usize) -> Vec<usize> {
     ancestors
 }
 
-/// The moves from the root to a node. An acceleration pumps the firings since its ancestor.
-pub(super) fn branch(tree: &Tree, last: usize) -> Vec<Move> {
+/// The firing that made a node, and for each of its accelerations the firings since the ancestor.
+pub(super) struct Edge {
+    pub fire: usize,
+    pub cycles: Vec<Vec<usize>>,
+}
+
+/// The edges from the root to a node.
+pub(super) fn branch(tree: &Tree, last: usize) -> Vec<Edge> {
     let parent = |&node: &usize| tree.parent(node).map(|(parent, _)| parent);
     let mut nodes: Vec<_> = std::iter::successors(Some(last), parent).collect();
     nodes.reverse();
-    let (mut fired, mut moves) = (Vec::new(), Vec::new());
-    for &node in &nodes {
-        let Some((_, t)) = tree.parent(node) else { continue };
-        fired.push(t);
-        moves.push(Move::Fire(t));
-        for ancestor in ancestors_used(tree, node) {
-            moves.push(Move::Pump(fired[nodes.partition_point(|&n| n < ancestor)..].to_vec()));
-        }
-    }
-    moves
+    let fired: Vec<_> = nodes.iter().filter_map(|&node| Some(tree.parent(node)?.1)).collect();
+    let edge = |depth: usize| {
+        let cycle =
+            |ancestor| fired[nodes.partition_point(|&node| node < ancestor)..depth].to_vec();
+        let cycles = ancestors_used(tree, nodes[depth]).into_iter().map(cycle).collect();
+        Edge { fire: fired[depth - 1], cycles }
+    };
+    (1..nodes.len()).map(edge).collect()
 }

@@ -55,13 +55,12 @@ impl Report<'_> {
     /// Why the verdict is unknown.
     fn reason(&self) -> Option<String> {
         let undecidable =
-            "with inhibitor arcs, zero tests or such capacities no search is sure to end";
+            "with inhibitor arcs or zero tests the question is undecidable in general";
         let monotone = crate::certificate::net::completed(self.net).class() < Class::NonMonotone;
         (self.answer.verdict() == Verdict::Unknown).then(|| match self.answer.stop() {
-            Some(stop @ Stop::Nodes) => format!(
-                "{undecidable}: no over-approximation excludes the target, and the search for a \
-                 run was stopped by {stop}"
-            ),
+            Some(stop @ Stop::Nodes) => {
+                format!("no invariant was found, and no run within {stop}; {undecidable}")
+            }
             Some(stop) if monotone => format!("stopped by {stop}"),
             Some(stop) => format!("stopped by {stop}; {undecidable}"),
             None => "the chosen searches ended without a proof".into(),

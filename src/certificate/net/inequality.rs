@@ -1,6 +1,6 @@
 //! Checks that a linear inequality holds in every reachable marking, over big integers.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use num_bigint::BigInt;
 use num_traits::Signed;
@@ -23,11 +23,13 @@ pub(super) fn holds_initially(net: &Net, inequality: &Inequality) -> bool {
 }
 
 /// Whether no firing of `transition` breaks it: either the sum cannot grow, or the guard alone
-/// keeps the new sum low enough, as with a trap. `ceiling` bounds the places that have a bound.
+/// keeps the new sum low enough, as with a trap. `ceiling` bounds the places that have a bound,
+/// and `positive` lists those with a positive weight.
 pub(super) fn is_kept(
     inequality: &Inequality,
     transition: &Transition,
     effect: &[(usize, i128)],
+    positive: &[usize],
     ceiling: &[Option<u64>],
 ) -> bool {
     let weight = |p| entry(&inequality.weights, p).map(|weight| &weight.0);
@@ -52,7 +54,13 @@ pub(super) fn is_kept(
     if largest(&slopes).is_some_and(|growth| !growth.is_positive()) {
         return true;
     }
-    inequality.weights.iter().for_each(|(p, weight)| *slopes.entry(*p).or_default() += &weight.0);
+    // Any other place has a negative weight and may be empty, so it adds nothing.
+    let guard = transition.pre.iter().map(|arc| &arc.0);
+    let counted: BTreeSet<usize> =
+        positive.iter().chain(guard).chain(slopes.keys()).copied().collect();
+    for (p, weight) in counted.into_iter().filter_map(|p| Some((p, weight(p)?))) {
+        *slopes.entry(p).or_default() += weight;
+    }
     largest(&slopes).is_some_and(|sum| sum <= inequality.at_most.0)
 }
 

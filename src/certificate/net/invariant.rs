@@ -93,10 +93,17 @@ impl<'a> Known<'a> {
             require(inequality::holds_initially(self.net, inequality), || {
                 "an initial marking breaks it".into()
             })?;
+            let positive = inequality.weights.iter().filter(|entry| entry.1.0.is_positive());
+            let positive: Vec<_> = positive.map(|entry| entry.0).collect();
             for t in self.changing(inequality.weights.iter().map(|entry| entry.0), false) {
                 let transition = &self.net.transitions[t];
-                let kept =
-                    inequality::is_kept(inequality, transition, &self.effects[t], &self.ceiling);
+                let kept = inequality::is_kept(
+                    inequality,
+                    transition,
+                    &self.effects[t],
+                    &positive,
+                    &self.ceiling,
+                );
                 require(kept || self.never_leads(t, &[])?, || {
                     format!("'{}' can break it", transition.id)
                 })?;
@@ -161,6 +168,7 @@ impl<'a> Known<'a> {
 
     /// Whether no firing of `t` ends above `goal`. With an empty goal: whether it never fires.
     fn never_leads(&self, t: usize, goal: &[(usize, u64)]) -> Checked<bool> {
+        self.limits.check()?;
         let transition = &self.net.transitions[t];
         let inhibited = |least: &[(usize, u64)]| {
             transition.inhibitors.iter().any(|&(p, n)| entry(least, p).unwrap_or(&0) >= &n)
@@ -217,7 +225,6 @@ impl<'a> Known<'a> {
     }
 
     fn check_dead(&self, t: usize) -> Checked {
-        self.limits.check()?;
         require(self.never_leads(t, &[])?, || {
             format!("the invariant does not disable '{}'", self.net.transitions[t].id)
         })

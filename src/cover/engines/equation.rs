@@ -1,17 +1,23 @@
 //! The state equation with traps, after Esparza et al.'s Petrinizer, over the rationals.
+//! Where it has a solution, that is tried as a run.
 
+use std::collections::BTreeMap;
+
+use super::schedule::realise;
 use super::{Finding, Search};
 use crate::certificate::Int;
 use crate::certificate::net::{Inequality, Part, Target};
 use crate::error::Result;
 use crate::limits::Limits;
 use crate::linear::{Invariant, Separation, StateEquation};
-use crate::net::Net;
+use crate::net::{Class, Net, Transition};
 
 /// The work of one step.
 const SLICE: u64 = 200_000;
 
 pub(in crate::cover) struct Equation<'a> {
+    net: &'a Net,
+    target: &'a Target,
     equation: StateEquation<'a>,
     /// The alternatives of the target that are not excluded yet.
     open: Vec<&'a [(usize, u64)]>,
@@ -19,9 +25,16 @@ pub(in crate::cover) struct Equation<'a> {
 }
 
 impl<'a> Equation<'a> {
-    pub fn new(net: &'a Net, target: &'a Target) -> Self {
+    /// `drained` is `net` with further transitions that only take tokens.
+    pub fn new(net: &'a Net, drained: &'a Net, target: &'a Target) -> Self {
         let open = target.iter().map(Vec::as_slice).collect();
-        Self { equation: StateEquation::new(net).with_traps(), open, parts: Vec::new() }
+        Self {
+            net,
+            target,
+            equation: StateEquation::new(drained).with_traps(),
+            open,
+            parts: Vec::new(),
+        }
     }
 }
 
@@ -41,7 +54,15 @@ impl Search for Equation<'_> {
                 Ok(None)
             }
             Separation::Unknown if spent >= SLICE => Ok(None),
-            Separation::Feasible | Separation::Unknown => Ok(Some(Finding::Nothing)),
+            Separation::Unknown => Ok(Some(Finding::Nothing)),
+            Separation::Feasible => {
+                let plain = |t: &Transition| t.class() == Class::Plain;
+                let usable =
+                    |entry: &(usize, f64)| self.net.transitions.get(entry.0).is_some_and(plain);
+                let counts = self.equation.firing_counts().into_iter().filter(usable);
+                let path = realise(self.net, self.target, counts, work, limits)?;
+                Ok(Some(path.map_or(Finding::Nothing, Finding::Path)))
+            }
         }
     }
 }
@@ -49,8 +70,7 @@ impl Search for Equation<'_> {
 /// Appends the parts that prove `invariant`. The last one is the invariant itself.
 pub(crate) fn linear_parts(invariant: &Invariant, parts: &mut Vec<Part>) {
     let Invariant { weights, bound, traps } = invariant;
-    let mut total: std::collections::BTreeMap<_, _> =
-        weights.iter().map(|&(p, n)| (p, u128::from(n))).collect();
+    let mut total: BTreeMap<_, _> = weights.iter().map(|&(p, n)| (p, u128::from(n))).collect();
     let (mut at_most, mut sum_of) = (u128::from(*bound), Vec::new());
     for trap in traps {
         trap.places.iter().for_each(|&p| *total.entry(p).or_default() += u128::from(trap.weight));

@@ -9,6 +9,7 @@ mod pairs;
 mod pruning;
 mod relaxation;
 mod rules;
+mod schedule;
 mod tree;
 
 pub(super) use backward::Backward;

@@ -4,7 +4,7 @@
 use super::{Finding, Search};
 use crate::certificate::net::{Part, Target};
 use crate::cover::path::{Move, Path};
-use crate::cover::tree_evidence::branch;
+use crate::cover::tree_evidence::{Edge, branch};
 use crate::error::Result;
 use crate::karp_miller::{self, Options};
 use crate::limits::{Limits, Stop};
@@ -25,6 +25,16 @@ impl<'a> PrunedTree<'a> {
     pub fn new(net: &'a Net, target: &'a Target) -> Self {
         Self { net, target, nodes: FIRST_NODES, paid: false }
     }
+
+    /// How often to repeat an affine loop is left to the other searches.
+    fn path(&self, edges: Vec<Edge>) -> Option<Path> {
+        let mut pumped = edges.iter().flat_map(|edge| edge.cycles.iter().flatten());
+        let plain = pumped.all(|&t| self.net.transitions[t].updates.is_empty());
+        let moves = edges.into_iter().flat_map(|Edge { fire, cycles }| {
+            [Move::Fire(fire)].into_iter().chain(cycles.into_iter().map(Move::Pump))
+        });
+        plain.then(|| Path { moves: moves.collect(), ..Path::default() })
+    }
 }
 
 impl Search for PrunedTree<'_> {
@@ -38,16 +48,9 @@ impl Search for PrunedTree<'_> {
         let options = Options::default().max_nodes(self.nodes).until(self.target.clone());
         let tree = karp_miller::build(self.net, &options, &limits.clone().threads(1))?;
         if let Some(node) = tree.first_covering(self.target) {
-            let moves = branch(&tree, node);
-            let affine = |t: &usize| !self.net.transitions[*t].updates.is_empty();
-            // How often to repeat an affine loop is left to the other searches.
-            let unsure =
-                moves.iter().any(|m| matches!(m, Move::Pump(cycle) if cycle.iter().any(affine)));
-            return Ok(Some(if unsure {
-                Finding::Nothing
-            } else {
-                Finding::Path(Path { moves, pinned: Vec::new() })
-            }));
+            return Ok(Some(
+                self.path(branch(&tree, node)).map_or(Finding::Nothing, Finding::Path),
+            ));
         }
         match tree.stop() {
             None => {

@@ -152,6 +152,18 @@ fn loops_are_repeated_past_64_bits_without_being_unrolled() {
 }
 
 #[test]
+fn a_solution_of_the_state_equation_is_fired_in_bulk() {
+    let (net, target) = spec(
+        "vars todo lock busy done
+         rules todo >= 1, lock >= 1 -> todo' = todo - 1, lock' = lock - 1, busy' = busy + 1;
+               busy >= 1 -> busy' = busy - 1, lock' = lock + 1, done' = done + 1;
+         init todo = 1000000000000, lock = 3, busy = 0, done = 0
+         target done >= 1000000000000",
+    );
+    assert_eq!(verdict_of(Engine::Equation, &net, &target, &one_thread()), Verdict::Coverable);
+}
+
+#[test]
 fn a_trap_excludes_what_the_state_equation_allows() {
     let (net, target) = spec(
         "vars a b goal
