@@ -73,6 +73,12 @@ impl Error {
         self
     }
 
+    /// Adds a remark in brackets to the cause.
+    pub(crate) fn with_note(mut self, note: &str) -> Self {
+        self.0.message += &format!(" ({note})");
+        self
+    }
+
     /// Names the line, counted from 1, unless one is named already.
     pub(crate) fn at_line(mut self, line: usize) -> Self {
         self.0.line.get_or_insert(line);

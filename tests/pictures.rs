@@ -116,3 +116,9 @@ fn pictures_leave_the_answer_as_it_is() {
         assert_eq!(run(command, &[model, "--dot", "no/such/folder/x.dot"]).status, 1);
     }
 }
+
+#[test]
+fn the_picture_in_the_manual_is_current() {
+    let svg = picture("km-tree", &["models/producer-consumer.pnml", "--tree", "graph"], "--svg");
+    assert!(svg == include_str!("../docs/producer-consumer.svg"), "see docs/pictures.md");
+}

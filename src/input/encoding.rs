@@ -64,21 +64,28 @@ fn narrow(bytes: Vec<u8>, limits: &Limits) -> Result<(String, Option<String>)> {
         return Err(Error::invalid(cause).at_line(line));
     }
     let declared = declared_encoding(bytes).unwrap_or_default();
-    let warning = match declared.to_lowercase().replace(['-', '_'], "").as_str() {
-        "iso88591" | "latin1" | "windows1252" | "cp1252" => None,
-        "" | "utf8" | "usascii" | "ascii" => {
-            Some(format!("line {line} is not valid UTF-8, so the file is read as Latin-1"))
-        }
-        _ => {
-            let cause = format!("the encoding '{}' is not supported", excerpt(&declared));
-            return Err(Error::unsupported(cause + "; save the file as UTF-8").at_line(line));
-        }
-    };
     let latin = |&byte: &u8| match byte {
         0x80..0xa0 => Some(WINDOWS_1252[usize::from(byte - 0x80)]),
         _ => Some(char::from(byte)),
     };
-    Ok((collect(bytes.iter().map(latin), "Latin-1", limits)?, warning))
+    match declared.to_lowercase().replace(['-', '_'], "").as_str() {
+        "iso88591" | "latin1" | "windows1252" | "cp1252" => {
+            Ok((collect(bytes.iter().map(latin), "Latin-1", limits)?, None))
+        }
+        // What is valid stays UTF-8, so that one stray byte does not garble every other name.
+        "" | "utf8" | "usascii" | "ascii" => {
+            let chunks = bytes.utf8_chunks();
+            let chars = chunks
+                .flat_map(|c| c.valid().chars().map(Some).chain(c.invalid().iter().map(latin)));
+            let warning =
+                format!("bytes that are not UTF-8, first on line {line}, are read as Latin-1");
+            Ok((collect(chars, "Latin-1", limits)?, Some(warning)))
+        }
+        _ => {
+            let cause = format!("the encoding '{}' is not supported", excerpt(&declared));
+            Err(Error::unsupported(cause + "; save the file as UTF-8").at_line(line))
+        }
+    }
 }
 
 fn declared_encoding(bytes: &[u8]) -> Option<String> {

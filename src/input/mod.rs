@@ -20,7 +20,7 @@ use std::path::Path;
 
 pub(crate) use fault::{Fault, Parsed, excerpt};
 
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
 use archive::Archive;
 
@@ -39,6 +39,12 @@ pub(crate) struct Text {
 }
 
 impl Text {
+    /// Names this input in an error about its content. An assumed encoding may be the true cause.
+    pub fn blame(&self, error: Error) -> Error {
+        let note = self.warning.as_ref().filter(|_| error.kind() == ErrorKind::Invalid);
+        note.into_iter().fold(error, |error, note| error.with_note(note)).in_file(&self.name)
+    }
+
     fn decode(name: String, bytes: Vec<u8>, limits: &Limits) -> Result<Self> {
         let (text, warning) = encoding::decode(bytes, limits).map_err(|e| e.in_file(&name))?;
         Ok(Self { name, text, warning })

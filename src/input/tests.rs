@@ -62,7 +62,8 @@ fn every_unicode_form_and_line_end_gives_the_same_text() {
 fn latin_1_is_read_and_a_guess_is_owned_up_to() {
     let guessed = model(b"vars\ncaf\xe9 \x80").unwrap();
     assert_eq!(guessed.text, "vars\ncafé €");
-    assert!(guessed.warning.unwrap().contains("line 2"));
+    assert!(guessed.blame(Error::invalid("odd name")).message().contains("first on line 2"));
+    assert_eq!(model(b"caf\xc3\xa9 \xe9").unwrap().text, "café é");
     let declared = model(b"<?xml version='1.0' encoding='ISO-8859-1'?>\xe9").unwrap();
     assert!(declared.text.ends_with('é') && declared.warning.is_none());
 }

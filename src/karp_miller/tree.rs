@@ -192,12 +192,9 @@ impl Tree {
         nodes.map(|node| node as usize)
     }
 
-    /// The nodes of a longest branch, from the root.
-    pub(crate) fn longest_branch(&self) -> Vec<usize> {
-        let mut branch: Vec<_> =
-            self.store.lineage(self.store.deepest).map(|node| node as usize).collect();
-        branch.reverse();
-        branch
+    /// The nodes of a longest branch, from its end up to the root.
+    pub(crate) fn longest_branch(&self) -> impl Iterator<Item = usize> {
+        self.store.lineage(self.store.deepest).map(|node| node as usize)
     }
 
     /// The first node whose label covers one of the alternatives.

@@ -50,7 +50,7 @@ impl Net {
     ) -> Result<Net> {
         let input = input::read_model(path.as_ref(), limits)?;
         let net = Self::parse_with(&input.text, options, limits);
-        let mut net = net.map_err(|error| error.in_file(&input.name))?;
+        let mut net = net.map_err(|error| input.blame(error))?;
         net.warnings.extend(input.warning);
         Ok(net)
     }

@@ -17,17 +17,17 @@ pub(super) fn sample(length: usize) -> impl Iterator<Item = usize> + Clone {
     (0..points).map(move |i| i * (length - 1) / (points - 1).max(1))
 }
 
-/// Plots the norms of a sequence of `length` elements, which the legend calls `name`.
+/// Plots the norms at the [`sample`] of a sequence, which the legend calls `name`.
 pub(super) fn norms(
     page: &mut Page,
     assessment: &Assessment,
     name: &str,
     length: usize,
-    norm: impl Fn(usize) -> u64,
+    sampled: &[u64],
 ) {
     let claim = &assessment.claim;
     let limit = |i: usize| claim.control.at(&(&claim.start + i))?.to_f64().filter(|f| *f < 1e300);
-    let norms: Vec<_> = sample(length).map(|i| (i as f64, norm(i) as f64)).collect();
+    let norms: Vec<_> = sample(length).zip(sampled).map(|(i, &n)| (i as f64, n as f64)).collect();
     let limits: Vec<_> = sample(length).map_while(|i| Some((i as f64, limit(i)?))).collect();
     let highest = |points: &[(f64, f64)]| points.iter().map(|point| point.1).fold(1.0, f64::max);
     let logarithmic = highest(&limits) > 30.0 * highest(&norms);
@@ -41,7 +41,7 @@ pub(super) fn norms(
     ));
     if length > MOST_POINTS {
         let all = counted(length, "element");
-        page.note(&format!("Cut down to {MOST_POINTS} of {all}. The checks below cover them all."));
+        page.note(&format!("Cut down to {MOST_POINTS} of {all}, evenly spread."));
     }
     if limits.len() < norms.len() {
         page.note("The control curve is cut off where it passes 10^300.");

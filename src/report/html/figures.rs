@@ -7,8 +7,9 @@ use crate::report::text::counted;
 
 /// A tree of more rows starts with only its top unfolded.
 const UNFOLDED_ROWS: usize = 150;
-/// Deeper forks are not indented any further.
-const MOST_INDENT: usize = 24;
+/// In a deeper tree, a chain of only children stays in one column, or it would leave the page.
+const SHALLOW: usize = 32;
+const MOST_INDENT: usize = 200;
 
 pub(super) fn zooming(diagram: &Diagram) -> String {
     format!(
@@ -23,17 +24,23 @@ pub(super) fn zooming(diagram: &Diagram) -> String {
 pub(super) fn folding(rows: &[Row], kept: &str) -> String {
     let mut below = vec![Vec::new(); rows.len()];
     let mut is_cause = vec![false; rows.len()];
+    let mut depths = vec![0; rows.len()];
     for (i, row) in rows.iter().enumerate() {
-        row.above.iter().for_each(|&(above, _)| below[above].push(i));
+        if let Some((above, _)) = row.above {
+            below[above].push(i);
+            depths[i] = depths[above] + 1;
+        }
         row.causes.iter().for_each(|&(ancestor, _)| is_cause[ancestor] = true);
     }
+    let is_deep = depths.iter().any(|&depth| depth > SHALLOW);
     let unfolded = unfolded(&below);
     let mut html = String::from(
         "<div class=\"tools\"><button data-open=\"true\">Unfold all</button>\
          <button data-open=\"false\">Fold all</button></div>\n<div class=\"scroll tree\">\n",
     );
-    let mut stack = vec![(0, 0, 0, true)];
-    while let Some((i, depth, indent, visible)) = stack.pop() {
+    let mut stack = vec![(0, 0, true)];
+    while let Some((i, indent, visible)) = stack.pop() {
+        let depth = depths[i];
         let toggle = match below[i][..] {
             [] => "<span class=\"leaf\"></span>".into(),
             _ => format!(
@@ -49,11 +56,10 @@ pub(super) fn folding(rows: &[Row], kept: &str) -> String {
             describe(&rows[i], kept),
             marks(rows, i, is_cause[i]),
         );
-        // An only child of an only child stays in line, or a long branch would leave the page.
-        let has_siblings = rows[i].above.is_none_or(|(above, _)| below[above].len() > 1);
-        let indent = MOST_INDENT.min(indent + usize::from(has_siblings || below[i].len() > 1));
-        stack
-            .extend(below[i].iter().rev().map(|&j| (j, depth + 1, indent, visible && unfolded[i])));
+        let is_chain =
+            rows[i].above.is_some_and(|(above, _)| below[above].len() == 1) && below[i].len() == 1;
+        let indent = MOST_INDENT.min(indent + usize::from(!is_deep || !is_chain));
+        stack.extend(below[i].iter().rev().map(|&j| (j, indent, visible && unfolded[i])));
     }
     html + "</div>\n"
 }

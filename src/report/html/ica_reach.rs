@@ -1,7 +1,9 @@
 //! The page of `ica-reach`.
 
-use super::page::Page;
-use super::vectors::Vectors;
+use std::path::Path;
+
+use super::page::{Page, file_name};
+use super::vectors::{MOST_ROWS, Vectors};
 use super::{bounds, figures};
 use crate::ica::{Outcome, Verdict};
 use crate::report::ica::{self, Report};
@@ -22,7 +24,7 @@ pub(crate) fn page(report: &Report, assessment: Option<&Assessment>) -> String {
         counted(machine.rules.len(), "rule"),
     ];
     let subtitle = format!("ica-reach: {}; {}", sizes.join(", "), ica::errors(outcome.errors));
-    let mut page = Page::new(report.name, &subtitle);
+    let mut page = Page::new(&file_name(Path::new(report.name)), &subtitle);
     add_answer(&mut page, outcome);
     page.section("The machine");
     page.raw(&figures::zooming(&machine::diagram(outcome, Room::SVG)));
@@ -30,7 +32,8 @@ pub(crate) fn page(report: &Report, assessment: Option<&Assessment>) -> String {
     add_basis(&mut page, outcome);
     if let Some(assessment) = assessment {
         let norms = &assessment.findings.norms;
-        bounds::norms(&mut page, assessment, "the witness sequence", norms.len(), |i| norms[i]);
+        let sampled: Vec<u64> = bounds::sample(norms.len()).map(|i| norms[i]).collect();
+        bounds::norms(&mut page, assessment, "the witness sequence", norms.len(), &sampled);
         bounds::ladder(&mut page, assessment);
     }
     page.finish()
@@ -91,7 +94,10 @@ fn add_basis(page: &mut Page, outcome: &Outcome) {
         let names: Vec<&str> = machine.counters.iter().map(String::as_str).collect();
         let table =
             Vectors { size: basis.size(), tag_heading: "state", names: &names, flag: "--basis" };
-        let elements = (0..machine.states.len()).flat_map(|state| basis.sorted_in(state));
+        // Of a large basis, each state gets its share of the rows.
+        let states = machine.states.len();
+        let share = if basis.size() > MOST_ROWS { MOST_ROWS.div_ceil(states) } else { MOST_ROWS };
+        let elements = (0..states).flat_map(|state| basis.sorted_in(state).take(share));
         table.add_to(page, elements.map(|e| (shorten(&machine.states[e.state], 200), e.counters)));
     } else if outcome.stop.is_some() {
         page.paragraph("Unknown, since the saturation is incomplete.");

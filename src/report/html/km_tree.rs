@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::page::Page;
+use super::page::{Page, file_name};
 use super::table::sortable;
 use super::vectors::Vectors;
 use super::{bounds, figures};
@@ -22,8 +22,7 @@ const MOST_PLACES: usize = 1_000;
 /// There is no assessment where acceleration is unsound.
 pub(crate) fn page(path: &Path, report: &Report, assessment: Option<&Assessment>) -> String {
     let Report { net, tree, .. } = *report;
-    // A page gets passed around, so it does not tell where its input lay.
-    let file = &*path.file_name().unwrap_or(path.as_os_str()).to_string_lossy();
+    let file = &file_name(path);
     let sizes = [counted(net.places.len(), "place"), counted(net.transitions.len(), "transition")];
     let title = shorten(if net.name.is_empty() { file } else { &net.name }, 200);
     let mut page = Page::new(&title, &format!("km-tree on {file}: {}", sizes.join(", ")));
@@ -33,14 +32,28 @@ pub(crate) fn page(path: &Path, report: &Report, assessment: Option<&Assessment>
     add_covering_set(&mut page, net, tree);
     add_place_bounds(&mut page, net, tree);
     if let Some(assessment) = assessment {
-        let branch = tree.longest_branch();
-        let norm = |i: usize| {
-            tree.label(branch[i]).iter().filter_map(|entry| entry.1.finite()).max().unwrap_or(0)
-        };
-        bounds::norms(&mut page, assessment, "the longest branch", branch.len(), norm);
+        let length = tree.height();
+        bounds::norms(
+            &mut page,
+            assessment,
+            "the longest branch",
+            length,
+            &sampled_norms(tree, length),
+        );
         bounds::ladder(&mut page, assessment);
     }
     page.finish()
+}
+
+/// The norms at [`bounds::sample`] of the longest branch, which has `length` nodes.
+fn sampled_norms(tree: &Tree, length: usize) -> Vec<u64> {
+    let norm = |node| tree.label(node).iter().filter_map(|entry| entry.1.finite()).max();
+    let mut wanted: Vec<usize> = bounds::sample(length).collect();
+    let upward = (0..length).rev().zip(tree.longest_branch());
+    let sampled = upward.filter(|(depth, _)| wanted.pop_if(|next| next == depth).is_some());
+    let mut norms: Vec<u64> = sampled.map(|(_, node)| norm(node).unwrap_or(0)).collect();
+    norms.reverse();
+    norms
 }
 
 fn add_answer(page: &mut Page, report: &Report) {
@@ -80,10 +93,10 @@ fn add_answer(page: &mut Page, report: &Report) {
 fn add_net(page: &mut Page, net: &Net, tree: &Tree) {
     let (diagram, cut) = net::diagram(net, tree);
     page.section("The net");
-    page.paragraph(
-        "Orange places are unbounded, and grey transitions never fire. A line without a head only \
-         reads tokens, and one that ends in a ring inhibits.",
-    );
+    let legend = net::legend(&diagram);
+    if !legend.is_empty() {
+        page.paragraph(&legend);
+    }
     cut.iter().for_each(|cut| page.note(cut));
     page.raw(&figures::zooming(&diagram));
 }
@@ -92,8 +105,8 @@ fn add_tree(page: &mut Page, net: &Net, tree: &Tree) {
     let excerpt = tree::excerpt(net, tree, Room::HTML);
     page.section("The tree");
     page.paragraph(
-        "Each line is a firing and the marking that it leads to, without its zeros. A marking above \
-         one of its ancestors can be pumped, which gives an ω: point at the line to light up that \
+        "Each line is a firing and the marking that it leads to, without its zeros. A marking larger \
+         than an ancestor can be pumped, which gives an ω: point at the line to light up that \
          ancestor. Bold markings form the covering set.",
     );
     if tree.graph().is_some() {

@@ -1,5 +1,7 @@
 //! The frame of every page: its style, its script and its sections.
 
+use std::path::Path;
+
 use crate::report::markup::escape;
 
 const STYLE: &str = include_str!("page.css");
@@ -8,6 +10,14 @@ const SCRIPT: &str = include_str!("page.js");
 /// The page may load nothing, which also keeps a fault in escaping from reaching the network.
 const POLICY: &str =
     "default-src 'none'; style-src 'unsafe-inline'; script-src 'unsafe-inline'; img-src data:";
+
+/// What a page calls its input. Pages get passed around, so they do not tell where it lay.
+pub(super) fn file_name(path: &Path) -> String {
+    match path.file_name() {
+        Some(name) if name == "-" => "standard input".into(),
+        name => name.unwrap_or(path.as_os_str()).to_string_lossy().into_owned(),
+    }
+}
 
 /// A page under construction. Every method takes plain text and escapes it, except [`Page::raw`].
 pub(crate) struct Page {

@@ -7,7 +7,7 @@ use crate::report::markup::shorten;
 use crate::report::picture::excerpt::{NAME_LENGTH, entries};
 use crate::report::text::grouped;
 
-const MOST_ROWS: usize = 1_000;
+pub(super) const MOST_ROWS: usize = 1_000;
 /// Past this many columns, a vector is written in one cell.
 const MOST_COLUMNS: usize = 48;
 const ENTRIES_IN_A_CELL: usize = 30;
@@ -26,7 +26,7 @@ impl Vectors<'_> {
         let rows: Vec<_> = vectors.take(MOST_ROWS).collect();
         if rows.len() < self.size {
             let (shown, size, flag) = (grouped(rows.len()), grouped(self.size), self.flag);
-            page.note(&format!("Cut down to the first {shown} of {size}. {flag} lists them all."));
+            page.note(&format!("Cut down to {shown} of {size}. {flag} lists them all."));
         }
         let mut used = vec![self.names.len() <= MOST_COLUMNS; self.names.len()];
         rows.iter().flat_map(|row| &row.1).for_each(|entry| used[entry.0] = true);

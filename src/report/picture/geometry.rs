@@ -82,8 +82,7 @@ impl Flow {
             let (a, b) = (edge.source().index(), edge.target().index());
             let lines = edge.weight().label.lines();
             if a == b {
-                extents[a].after += LOOP;
-                label_offsets.push(self.set_beside(&mut extents[a], lines));
+                label_offsets.push(self.set_loop(&mut extents[a], lines));
             } else {
                 let mut label = Extent::default();
                 label_offsets.push(self.set_beside(&mut label, lines));
@@ -98,7 +97,10 @@ impl Flow {
         let routes = graph.edge_references().zip(label_offsets).filter_map(|(edge, offset)| {
             let (a, b) = (edge.source().index(), edge.target().index());
             let (mut curve, text) = if a == b {
-                (own_loop(layout.nodes[a], shapes[a]), beside(layout.nodes[a], offset))
+                (
+                    own_loop(layout.nodes[a], shapes[a], offset.signum()),
+                    beside(layout.nodes[a], offset),
+                )
             } else {
                 let ((link, bends), ends) = linked.next()?;
                 let spots = [layout.nodes[link.from], layout.nodes[link.to]];
@@ -119,6 +121,18 @@ impl Flow {
             edges: routes.collect(),
             nodes: layout.nodes.iter().zip(&shapes).zip(text_offsets).map(frame).collect(),
         }
+    }
+
+    /// Makes room for a loop and its label on the freer side of a node, like [`Flow::set_beside`].
+    fn set_loop<'a>(self, extent: &mut Extent, lines: impl Iterator<Item = &'a str>) -> f64 {
+        let mirrored = extent.before < extent.after;
+        let mirror =
+            |e: Extent| if mirrored { Extent { before: e.after, after: e.before, ..e } } else { e };
+        let mut room = mirror(*extent);
+        room.after += LOOP;
+        let offset = self.set_beside(&mut room, lines);
+        *extent = mirror(room);
+        if mirrored { -offset } else { offset }
     }
 
     /// Makes room for text after an item. Returns how far across the text's centre lies.
@@ -168,26 +182,33 @@ fn ports(links: &[Link], layout: &Layout, shapes: &[Point], diagram: &Diagram) -
     ports
 }
 
-/// A curve that crosses each layer straight, and swerves only between layers.
+/// A cubic B-spline whose control points keep it in its lane through each layer.
 fn through([start, end]: [Point; 2], [first, last]: [Spot; 2], bends: &[Spot]) -> Vec<Point> {
-    let mut stops = vec![(first.along + first.thickness / 2.0, start.1)];
-    for bend in bends {
-        stops.extend([-0.5, 0.5].map(|side| (bend.along + side * bend.thickness, bend.across)));
+    let mut guides = vec![start; 3];
+    let (leaves, enters) = (first.along + first.thickness / 2.0, last.along - last.thickness / 2.0);
+    guides.extend((leaves - start.0 > PADDING).then_some((leaves, start.1)));
+    for bend in bends.iter().filter(|bend| bend.thickness > 0.0) {
+        let sides: &[f64] =
+            if bend.thickness > LINE_HEIGHT { &[-0.5, 0.0, 0.5] } else { &[-0.5, 0.5] };
+        guides.extend(sides.iter().map(|side| (bend.along + side * bend.thickness, bend.across)));
     }
-    stops.extend([(last.along - last.thickness / 2.0, end.1), end]);
+    guides.extend((end.0 - enters > PADDING).then_some((enters, end.1)));
+    guides.extend([end; 3]);
     let mut curve = vec![start];
-    for stop in stops {
-        let from = curve[curve.len() - 1];
-        if stop.0 - from.0 > 0.5 {
-            let middle = (from.0 + stop.0) / 2.0;
-            curve.extend([(middle, from.1), (middle, stop.1), stop]);
-        }
+    for window in guides[1..].windows(3) {
+        let blend = |weights: [f64; 3]| {
+            let parts = window.iter().zip(weights);
+            parts.fold((0.0, 0.0), |sum, (at, w)| (sum.0 + at.0 * w / 6.0, sum.1 + at.1 * w / 6.0))
+        };
+        curve.extend([[4.0, 2.0, 0.0], [2.0, 4.0, 0.0], [1.0, 4.0, 1.0]].map(blend));
     }
     curve
 }
 
-fn own_loop(spot: Spot, (_, across): Point) -> Vec<Point> {
-    let side = spot.across + across / 2.0;
+/// A loop after the node, or before it if `side` is negative.
+fn own_loop(spot: Spot, (_, across): Point, side: f64) -> Vec<Point> {
     let points = [(-6.0, 0.0), (-16.0, LOOP * 1.3), (16.0, LOOP * 1.3), (6.0, 0.0)];
-    points.map(|(along, out)| (spot.along + along, side + out)).into()
+    points
+        .map(|(along, out)| (spot.along + along, spot.across + side * (across / 2.0 + out)))
+        .into()
 }

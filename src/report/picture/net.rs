@@ -70,6 +70,20 @@ pub(crate) fn diagram(net: &Net, tree: &Tree) -> (Diagram, Option<String>) {
     (diagram, (!whole).then_some(cut))
 }
 
+/// Explains those colours and lines that the diagram has.
+pub(crate) fn legend(diagram: &Diagram) -> String {
+    let tone = |tone| diagram.graph.node_weights().any(|node| node.tone == tone);
+    let stroke = |stroke| diagram.graph.edge_weights().any(|edge| edge.stroke == stroke);
+    let sentences = [
+        (tone(Tone::Omega), "Orange places are unbounded."),
+        (tone(Tone::Faint), "Grey transitions never fire."),
+        (stroke(Stroke::Read), "A line without a head needs tokens and leaves them."),
+        (stroke(Stroke::Inhibitor), "A line that ends in a ring inhibits."),
+        (stroke(Stroke::Update), "Dashed arrows are resets, transfers and other affine updates."),
+    ];
+    sentences.iter().filter(|entry| entry.0).map(|entry| entry.1).collect::<Vec<_>>().join(" ")
+}
+
 /// Every transition, as far as possible after some transition that feeds each of its places.
 fn flow_order(net: &Net) -> Vec<usize> {
     let mut consumers = vec![Vec::new(); net.places.len()];
@@ -104,7 +118,6 @@ fn place(net: &Net, p: usize, name: &str, bound: Option<Count>) -> Node {
     let tokens = match place.initial {
         Count::ZERO => String::new(),
         Count::Finite(1) => "●".into(),
-        Count::Finite(n @ 100_000..) => format!("{:.0e}", n as f64),
         count => count.to_string(),
     };
     let capacity = place.capacity.map(|n| format!("capacity {n}"));

@@ -23,9 +23,7 @@ pub(crate) fn excerpt(net: &Net, tree: &Tree, room: Room) -> Excerpt {
     let row_of = |node: usize| nodes.binary_search(&node).ok();
     let wide = nodes.iter().any(|&node| tree.marking(node).len() > room.entries);
     if wide {
-        cuts.push(
-            "Labels are long, so each node shows only what differs from the one above it.".into(),
-        );
+        cuts.push("Labels are long, so each node shows only what changed on the way to it.".into());
     }
     for row in &mut rows {
         let marking = tree.marking(row.node);
@@ -80,7 +78,7 @@ fn choose(tree: &Tree, most: usize) -> (BTreeSet<usize>, Vec<String>) {
             }
         }
     };
-    take(&mut [0].into_iter().chain(tree.longest_branch().pop()), most / 8);
+    take(&mut [0].into_iter().chain(tree.longest_branch().take(1)), most / 8);
     take(&mut tree.accelerated(), most / 4);
     take(&mut (0..size), most);
     let first =
