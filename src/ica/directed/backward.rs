@@ -16,6 +16,8 @@ use crate::order::Count;
 
 /// How many ancestors can be passed in the time of one step.
 const ANCESTORS_A_STEP: u64 = 16;
+/// A corner has an ω for each counter without a bound, so a wide one counts as several steps.
+const ENTRIES_A_STEP: u64 = 16;
 
 struct Node {
     corner: Configuration,
@@ -78,7 +80,7 @@ impl<'a> Backward<'a> {
         parent: Option<u32>,
         limits: &Limits,
     ) -> Result<(), Stop> {
-        self.work += 1;
+        self.work += 1 + corner.counters.len() as u64 / ENTRIES_A_STEP;
         limits.check()?;
         if self.region.contains(&corner) {
             return Ok(());
@@ -124,5 +126,25 @@ impl<'a> Backward<'a> {
         }
         self.work += passed / ANCESTORS_A_STEP;
         changed
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn wide_corners_use_up_a_turn_sooner() {
+        let nodes_after_a_turn = |counters: usize| {
+            let mut text: String = (0..counters).map(|c| format!("counters c{c}\n")).collect();
+            text.extend((0..500).map(|state| format!("s{state} -> s{}\n", state + 1)));
+            let machine = Machine::parse(&(text + "init s0")).unwrap();
+            let (target, limits) = (machine.target("s500").unwrap(), Limits::new());
+            let mut search = Backward::new(&machine, &target, &limits).unwrap();
+            assert_eq!(search.advance_to(100, &limits), Ok(false));
+            search.nodes.len()
+        };
+        assert!(nodes_after_a_turn(1) > 50);
+        assert!(nodes_after_a_turn(1_000) < 5);
     }
 }
