@@ -31,7 +31,10 @@ fn bound_gives_l_only_when_it_is_known() {
     let pairs = "bound --type {2} --control x+1 --start 1";
     assert_eq!(fields(pairs, "", 0, LADDER), json!(["6", null, "10"]));
     assert_eq!(fields(&format!("{pairs} --exact"), "", 0, LADDER), json!(["6", "8", "10"]));
-    assert_eq!(fields("bound --type {1} --r 3 --start 1", "", 0, LADDER), json!(["14", "14", "14"]));
+    assert_eq!(
+        fields("bound --type {1} --r 3 --start 1", "", 0, LADDER),
+        json!(["14", "14", "14"])
+    );
 }
 
 #[test]
@@ -51,7 +54,8 @@ fn a_high_dimension_gets_brackets_and_a_class() {
 
 #[test]
 fn the_variants_of_control_move_the_class_as_the_paper_says() {
-    let class = |flags| fields(&format!("bound --type {{3}} {flags}"), "", 0, &["class"])[0].clone();
+    let class =
+        |flags| fields(&format!("bound --type {{3}} {flags}"), "", 0, &["class"])[0].clone();
     assert_eq!(class("--control 2x+1 --norm sum"), 3);
     assert_eq!(class("--control 2x+1 --norm bits"), 4);
     assert_eq!(class("--control x^2 --norm bits"), 4);
@@ -61,7 +65,7 @@ fn the_variants_of_control_move_the_class_as_the_paper_says() {
 #[test]
 fn the_descent_starts_with_the_regions_of_the_first_element() {
     let steps = fields("bound --type {2} --start 2 --descent 2", "", 0, &["descent"]);
-    assert_eq!(steps[0], json!([{"k": 2, "type": "4x{1}"}, {"k": 1, "type": "3x{1}+3x{0}"}]));
+    assert_eq!(steps[0], json!([{"k": 2, "type": "4x{1}"}, {"k": 1, "type": "3x{1,0}"}]));
 }
 
 #[test]
@@ -100,7 +104,10 @@ fn check_reads_what_generate_prints() {
     ];
     for (generate, check, expected) in table {
         let sequence = dickson(&format!("generate {generate}"), "").stdout;
-        assert_eq!(fields(&format!("check - --control x+1 {check}"), sequence, 0, CHECKS), expected);
+        assert_eq!(
+            fields(&format!("check - --control x+1 {check}"), sequence, 0, CHECKS),
+            expected
+        );
     }
 }
 
@@ -112,7 +119,10 @@ fn an_endless_stream_ends_with_its_pipe_or_its_time() {
     let first = BufReader::new(child.stdout.take().unwrap()).lines().next().unwrap().unwrap();
     assert_eq!(first, "(1, 1, 1, 1, 1, 1, 1, 1, 1)");
     assert!(child.wait().unwrap().success());
-    assert_eq!(fields("generate --type {9} --timeout 0", "", 3, &["status"]), json!(["incomplete"]));
+    assert_eq!(
+        fields("generate --type {9} --timeout 0", "", 3, &["status"]),
+        json!(["incomplete"])
+    );
 }
 
 #[test]
@@ -138,7 +148,10 @@ fn a_stored_version_1_file_is_checked_against_its_own_claim() {
 fn a_spreadsheets_export_reads_like_the_clean_file() {
     let text = "\u{feff}Zähler;;\r\n\r\nfrüh;spät;\r\n2;2;\r\n;;\r\n1;ω;";
     let utf16: Vec<u8> = text.encode_utf16().flat_map(u16::to_le_bytes).collect();
-    assert_eq!(dickson("check - --json", utf16).json(), dickson("check - --json", "2,2\n1,ω").json());
+    assert_eq!(
+        dickson("check - --json", utf16).json(),
+        dickson("check - --json", "2,2\n1,ω").json()
+    );
     let damaged = dickson("check -", "2,2\n1,-5\n");
     assert!(damaged.status == 1 && damaged.stderr.contains("input:2: '-5' is negative"));
 }
@@ -146,8 +159,14 @@ fn a_spreadsheets_export_reads_like_the_clean_file() {
 #[test]
 fn loop_gives_the_longest_run_and_says_what_it_covers() {
     let keys = ["longest_run", "bad", "class"];
-    assert_eq!(fields("loop models/choice.loop --input a=5,b=7", "", 0, &keys), json!([10, true, 2]));
-    assert_eq!(fields("loop models/lex.loop --input a=3,b=3", "", 0, &keys), json!([2059, true, 3]));
+    assert_eq!(
+        fields("loop models/choice.loop --input a=5,b=7", "", 0, &keys),
+        json!([10, true, 2])
+    );
+    assert_eq!(
+        fields("loop models/lex.loop --input a=3,b=3", "", 0, &keys),
+        json!([2059, true, 3])
+    );
     assert!(dickson("loop models/choice.loop", "").stdout.contains("this input only"));
     assert_eq!(dickson("loop models/choice.loop --input z=1", "").status, 2);
 }

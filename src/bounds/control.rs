@@ -44,7 +44,7 @@ impl Control {
             Box::new(Formula::Linear { slope: slope.into(), offset: offset.into() })
         };
         let power = Formula::Power(linear(0, base), linear(1, 0));
-        let text = Expression::number(base).to_the(Expression::Variable);
+        let text = Expression::number(base).raised_to(Expression::Variable);
         let text = Expression::number(factor).times(text).to_string();
         Self::new(Formula::Product(linear(0, factor), power.into()), text)
     }

@@ -131,7 +131,7 @@ impl Evaluator<'_> {
             Expression::Sum(a, b) => return side(a).plus(side(b)),
             Expression::Minus(a, n) => return side(a).less(n),
             Expression::Product(a, b) => return side(a).times(side(b)),
-            Expression::Power(a, b) => return side(a).to_the(side(b)),
+            Expression::Power(a, b) => return side(a).raised_to(side(b)),
             Expression::Apply { function, times, argument } => (*function, &**times, &**argument),
         };
         let (Some(p), Some(x)) = (exact(times), exact(argument)) else {

@@ -49,7 +49,7 @@ impl Expression {
         if self.is_one() { other } else { Self::Product(self.into(), other.into()) }
     }
 
-    pub fn to_the(self, exponent: Self) -> Self {
+    pub fn raised_to(self, exponent: Self) -> Self {
         if exponent.is_one() { self } else { Self::Power(self.into(), exponent.into()) }
     }
 

@@ -76,7 +76,10 @@ pub(super) fn iterate(
         return Some(iterate_linear(slope, offset, times, x, round));
     }
     let (mut steps, mut y) = (0u32, x.clone());
-    while y.plain().is_some() && !times.is(steps) {
+    // The closed form for exponentials raises y to a power, which shows only in a low tower.
+    let stepped_below =
+        BigUint::from(if matches!(growth, Growth::Exponential { .. }) { 3u32 } else { 1 });
+    while y.height < stepped_below && !times.is(steps) {
         y = g.at(&y, round)?;
         steps += 1;
     }

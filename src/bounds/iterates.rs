@@ -33,13 +33,21 @@ fn dominated_level(control: &Control, from: &BigUint) -> Option<u64> {
 /// f(x) ≥ x+1, both from y on. Then o_(j+1)(x) = o_j^f(x)(x) ≥ F_a^(x+1)(x) = F_(a+1)(x). So it
 /// remains to start this induction as high as can be.
 pub(super) fn below(ty: &Type, control: &Control, start: &BigUint) -> Expression {
-    let (k, r) = ty.highest().map(|(k, r)| (k, r.clone())).unwrap_or_default();
-    let (mut y, mut r) = (start + ty.size() - &r, r);
-    // Where f(y) = 1, which is at 0 or 1, an application adds just 1.
-    while !r.is_zero() && control.at(&y).is_some_and(|width| width.is_one()) {
-        (y, r) = (y + 1u32, r - 1u32);
+    let (mut k, mut r) = ty.highest().map(|(k, r)| (k, r.clone())).unwrap_or_default();
+    let (mut y, exponential) = (start + ty.size() - &r, control.formula.is_exponential());
+    // The induction is weak or false at the smallest arguments, so first step past them.
+    while k >= 1
+        && !r.is_zero()
+        && let Some(width) = control.at(&y)
+        && (width.is_one() || y.is_zero() || exponential && y < 3u32.into())
+    {
+        if k >= 2 && r.is_one() && !width.is_one() {
+            (k, r) = (k - 1, width);
+        } else {
+            (y, r) = (y + width, r - 1u32);
+        }
     }
-    let steep = k >= 2 && y >= 3u32.into() && control.formula.is_exponential();
+    let steep = k >= 2 && y >= 3u32.into() && exponential;
     let level = match dominated_level(control, &y) {
         _ if k == 0 || r.is_zero() => 0,
         Some(gamma @ 2..) => gamma + k - 1,
@@ -99,6 +107,6 @@ pub(super) fn pointwise(
         Named::F(delta + k - 1).iterated(short(r.clone(), Rounding::DOWN), t(Rounding::DOWN))
     });
     let base = short(control.formula.majorant(k) + 1u32, Rounding::UP);
-    let times = short(ty.size(), Rounding::UP).times(base.to_the(Expression::number(k)));
+    let times = short(ty.size(), Rounding::UP).times(base.raised_to(Expression::number(k)));
     Some((lower, Named::F(control.formula.level() + k - 1).iterated(times, t(Rounding::UP))))
 }

@@ -147,8 +147,8 @@ impl Ladder {
         };
         Magnitude::compute(value, |round| match self.upper.side(round) {
             height if degree == 1 => height,
-            height if round.up => Expression::number(degree).to_the(height),
-            height => Expression::number(degree).to_the(height.less(&BigUint::one())),
+            height if round.up => Expression::number(degree).raised_to(height),
+            height => Expression::number(degree).raised_to(height.less(&BigUint::one())),
         })
     }
 }

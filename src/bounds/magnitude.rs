@@ -87,7 +87,7 @@ pub(super) fn written(Tower { mut height, mut top }: Tower, round: Rounding) -> 
     }
     let top = Expression::Number(top);
     match height.to_u32().filter(|&height| height <= WRITTEN_HEIGHT) {
-        Some(height) => (0..height).fold(top, |top, _| Expression::number(2u32).to_the(top)),
+        Some(height) => (0..height).fold(top, |top, _| Expression::number(2u32).raised_to(top)),
         None => Named::Exp2.iterated(short(height, round), top),
     }
 }

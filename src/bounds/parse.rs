@@ -123,11 +123,11 @@ impl Parser<'_> {
     fn power(&mut self) -> Result<Expression> {
         let base = self.atom()?;
         Ok(if self.scanner.eat(&["^", "**"]) {
-            base.to_the(self.power()?)
+            base.raised_to(self.power()?)
         } else if self.scanner.eat(&["²"]) {
-            base.to_the(Expression::number(2u32))
+            base.raised_to(Expression::number(2u32))
         } else if self.scanner.eat(&["³"]) {
-            base.to_the(Expression::number(3u32))
+            base.raised_to(Expression::number(3u32))
         } else {
             base
         })

@@ -173,9 +173,15 @@ fn assess(graph: &Graph, ranks: &Ranks, iterations: usize) -> Result<Assessment,
     let claim = Claim { ty: Type::power(graph.program.ranks.len() as u32), r: 1, control, start };
     let findings = Findings { length: iterations as u64 + 1, longest_chain: 1, norms: Vec::new() };
     let observed =
-        "the rank tuples of every run; n counts those of the longest, the first included".into();
+        "n counts the configurations of the longest run, one more than its iterations".into();
     Ok(Assessment {
         notes,
-        ..Assessment::with_control("every run", observed, claim, findings, checked)
+        ..Assessment::with_control(
+            "the rank sequence of every run",
+            observed,
+            claim,
+            findings,
+            checked,
+        )
     })
 }

@@ -6,7 +6,7 @@ use super::*;
 use crate::bounds::{Control, Norm};
 use crate::input::mutate::{cases, mutate};
 use crate::limits::Limits;
-use crate::order::{Count, sparse};
+use crate::order::{Count, Sparse, sparse};
 use crate::random::Rng;
 
 fn ask(order: Order) -> Question {
@@ -22,7 +22,7 @@ fn refusal(text: &str) -> String {
 }
 
 /// Each row's index, summand and label.
-fn content(text: &str) -> Vec<(u32, u32, Vec<(usize, Count)>)> {
+fn content(text: &str) -> Vec<(u32, u32, Sparse)> {
     let recording = read(text, &Limits::new()).unwrap_or_else(|error| panic!("{text}: {error}"));
     let rows = recording.rows.iter().enumerate();
     rows.map(|(at, row)| (row.index, row.summand, recording.label(at).to_vec())).collect()
@@ -184,7 +184,7 @@ const PLAIN: [&str; 12] = [
     "a;b\n\n3;0\n;\n1;ω\n",
     "Run 7 (März)\n\nv,w\n\"3\", 0 ,\n1.0,w,\n",
     "sep=;\nindex;a;b\n0;3;0\n1;1;inf",
-    "# note\n3\t0\n1\tω",
+    "```csv\n# note\n3\t0\n1\tω\n```",
     "Results of run 7\n 3  0\n 1  w",
     "(3, 0), (1, ω) # two",
     "[\n [3, 0],\n [1, \"omega\"]\n]",
@@ -225,6 +225,7 @@ fn a_damaged_file_is_refused_with_its_line_and_cause() {
         ("1,2\n3,4\nTotal,6", "line 3: 'Total'"),
         ("1;2\n1.000;4", "line 2: '1.000' is not a whole number"),
         ("1,,2", "empty"),
+        ("1,2\n#DIV/0!,2\n3,4", "line 2: '#DIV/0!'"),
         ("1,2\n\n3", "line 3"),
         ("(1,2)\n(3)", "line 2: this element has dimension 1"),
         ("(1,2\n(3,4)", "line 1: expected a tuple"),
@@ -239,6 +240,22 @@ fn a_damaged_file_is_refused_with_its_line_and_cause() {
     for (text, cause) in table {
         assert!(refusal(text).contains(cause), "{text}: {}", refusal(text));
     }
+}
+
+#[test]
+fn a_table_that_may_mean_something_else_gets_a_warning() {
+    let table = [
+        ("idle,1\nIdle.,2", "look alike"),
+        ("pr\u{ea}t,1\npre\u{302}t,2", "look alike"),
+        ("idle,1\nbusy,2\nTotal,3", "the tag 'Total'"),
+        ("a,b\n1,\n2,", "'b' has no values"),
+        ("step,a\n0,1", "is ignored"),
+    ];
+    for (text, doubt) in table {
+        let warnings = read(text, &Limits::new()).unwrap().warnings;
+        assert!(warnings.len() == 1 && warnings[0].contains(doubt), "{text}: {warnings:?}");
+    }
+    assert!(read("q,a\np,1\np',2", &Limits::new()).unwrap().warnings.is_empty());
 }
 
 #[test]

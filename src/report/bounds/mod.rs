@@ -5,5 +5,5 @@ mod numbers;
 mod text;
 
 pub(crate) use json::{json, ladder_json, magnitude_json};
-pub(crate) use numbers::{brief, brief_number, brief_type, relation};
+pub(crate) use numbers::{brief_number, brief_type, relation};
 pub(crate) use text::{badness, control, row, standing, write, write_ladder};

@@ -18,7 +18,7 @@ pub(crate) fn brief_number(n: &BigUint) -> String {
 }
 
 /// `316`, or `between 2^100000 and 2^100001`.
-pub(crate) fn brief(magnitude: &Magnitude) -> String {
+fn brief(magnitude: &Magnitude) -> String {
     magnitude.exact().map_or_else(|| magnitude.to_string(), brief_number)
 }
 

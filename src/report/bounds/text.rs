@@ -10,7 +10,7 @@ use crate::sequence::{Assessment, Sharper};
 
 /// One indented line, with a label in a column of its own.
 pub(crate) fn row(out: &mut dyn Write, label: &str, text: impl Display) -> io::Result<()> {
-    writeln!(out, "  {label:<11} {text}")
+    writeln!(out, "{}", format!("  {label:<11} {text}").trim_end())
 }
 
 fn verdict(holds: bool) -> &'static str {

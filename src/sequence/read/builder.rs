@@ -150,7 +150,7 @@ fn refusal(text: &str) -> Error {
     let numeric = text.starts_with(|c: char| c.is_ascii_digit());
     let cause = match () {
         () if text.is_empty() => return Error::invalid("an entry is empty; write 0 for zero"),
-        () if text.starts_with(['-', '−']) => {
+        () if text.starts_with(['-', '−']) && text.contains(char::is_numeric) => {
             "is negative; entries are natural numbers or ω".into()
         }
         () if text.bytes().all(|byte| byte.is_ascii_digit()) => {

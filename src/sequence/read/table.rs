@@ -3,9 +3,13 @@
 //! Leading rows without a number are titles, and the last of them is the header. A row that has a
 //! number is never skipped, so a damaged first row is an error and not a header.
 
+use std::collections::HashMap;
+
 use super::builder::is_omega;
 use super::{Builder, Format};
 use crate::error::{Error, Result};
+use crate::input::excerpt;
+use crate::sequence::Recording;
 
 const TAG_NAMES: [&str; 3] = ["tag", "summand", "state"];
 const INDEX_NAMES: [&str; 3] = ["index", "step", ""];
@@ -98,16 +102,52 @@ impl Format for Table {
         };
         let tag = roles.tag.and_then(|at| cells.get(at).copied());
         if tag.is_some_and(|tag| !roles.tag_is_named && is_numeric(tag)) {
-            return Err(Error::invalid(
-                "this row starts with a number, but the first starts with a word; \
+            let word = builder.recording.summands.first().and_then(|first| first.tag.as_deref());
+            return Err(Error::invalid(format!(
+                "this row starts with a number, but the first starts with '{}', which is none; \
                  if that column holds tags, name it 'tag' in a header",
-            ));
+                excerpt(word.unwrap_or_default())
+            )));
         }
         let entries =
             (0..).zip(&cells).filter(|(at, _)| ![roles.tag, roles.index].contains(&Some(*at)));
         entries.enumerate().try_for_each(|(column, (_, cell))| builder.entry(column, cell))?;
         builder.element(None, tag.filter(|tag| !tag.is_empty()))
     }
+
+    fn doubts(&self, recording: &Recording) -> Vec<String> {
+        let mut doubts = Vec::new();
+        if let Some(empty) = recording.columns.get(recording.dimension()) {
+            doubts.push(format!("the column '{}' has no values, and is left out", excerpt(empty)));
+        }
+        let last_tag = recording.summand(recording.rows.len() - 1).tag.as_deref();
+        if let Some(tag) = last_tag.filter(|tag| is_among(tag, &["total", "totals", "sum"])) {
+            doubts.push(format!("the last row is read as an element with the tag '{tag}'"));
+        }
+        let mut by_outline = HashMap::new();
+        let mut tags = recording.summands.iter().filter_map(|summand| summand.tag.as_deref());
+        if let Some((a, b)) =
+            tags.find_map(|tag| Some((by_outline.insert(outline(tag), tag)?, tag)))
+        {
+            let (a, b) = (excerpt(a), excerpt(b));
+            doubts
+                .push(format!("the tags '{a}' and '{b}' look alike, and are read as two summands"));
+        }
+        doubts
+    }
+}
+
+/// A tag without its case, its final full stop, and its accented Latin letters in either encoding.
+fn outline(tag: &str) -> String {
+    let mut outline = String::new();
+    for c in tag.trim_end_matches('.').chars().flat_map(char::to_lowercase) {
+        match c {
+            '\u{300}'..='\u{36f}' => _ = outline.pop(),
+            'à'..='ſ' => {}
+            _ => outline.push(c),
+        }
+    }
+    outline
 }
 
 /// The cells of a row, without quotes, padding, or the empty ones at its end.
