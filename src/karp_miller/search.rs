@@ -141,9 +141,6 @@ impl Search<'_> {
             }
         };
         let (store, maximal) = pruned.finish();
-        if std::env::var("DBG").is_ok() {
-            eprintln!("max {} words {}", maximal.len(), store.layout.words());
-        }
         Grown::new(store, ended.map(|()| Covering::Listed(maximal)))
     }
 }
