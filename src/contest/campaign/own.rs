@@ -25,7 +25,7 @@ impl Runner<'_> {
     pub(super) fn run_own(&self, task: &Task) -> Result<Record> {
         let scratch = Scratch::new()?;
         let (stdout, certificate) = (scratch.path().join("out"), scratch.path().join("proof"));
-        let ended = self.supervise(self.job_command(task, &certificate), &stdout)?;
+        let ended = self.supervise(self.search(task, &certificate), &stdout)?;
         if ended.status.code() == Some(2) && ended.stderr.contains(FLAGS_REJECTED) {
             return Err(Error::usage(format!("{}: {}", task.job.command(), ended.complaint())));
         }
@@ -50,21 +50,30 @@ impl Runner<'_> {
         Ok(record)
     }
 
-    fn job_command(&self, task: &Task, certificate: &Path) -> Command {
+    /// The command with the task's question, which a search and a verification share.
+    fn asking(&self, task: &Task) -> Command {
         let mut command = self.command(task.job.command(), &task.instance.path);
         if task.job.is_examination() {
             command.args(["--examination", task.job.name()]);
-        } else {
-            command.arg("--json");
         }
         command.args(task.target.iter().map(|target| format!("--target={target}")));
+        command.args(self.settings.limit_flags());
+        command
+    }
+
+    fn search(&self, task: &Task, certificate: &Path) -> Command {
+        let mut command = self.asking(task);
+        // An examination's lines come as they are known, so they outlive a kill.
+        if !task.job.is_examination() {
+            command.arg("--json");
+        }
         if self.settings.report_bounds && matches!(task.job, Job::Tree | Job::Basis) {
             command.arg("--report-bounds");
         }
         if self.settings.certify && task.job != Job::StateSpace {
             command.arg("--certificate").arg(certificate);
         }
-        command.args(self.settings.limit_flags()).args(&self.settings.arguments);
+        command.args(&self.settings.arguments);
         command
     }
 
@@ -85,8 +94,8 @@ impl Runner<'_> {
 
     /// Checks the certificate in a second process, which is not part of the measurement.
     fn verify(&self, task: &Task, proof: &Path, stdout: &Path, record: &mut Record) -> Result<()> {
-        let mut command = self.command(task.job.command(), &task.instance.path);
-        command.arg("--verify").arg(proof).args(self.settings.limit_flags());
+        let mut command = self.asking(task);
+        command.arg("--verify").arg(proof);
         let ended = self.supervise(command, stdout)?;
         if ended.status.success() {
             record.certified = true;
