@@ -6,6 +6,7 @@ use std::collections::HashSet;
 
 use foldhash::fast::FixedState;
 
+use crate::limits::{Limits, Stop};
 use crate::order::Count;
 
 /// The entry of a sparse vector, if it has one there.
@@ -54,16 +55,21 @@ impl<'a, V: Ord> Upward<'a, V> {
 }
 
 type Ideal = [(usize, Count)];
+type Summary = (Signature, Vec<(usize, Count)>);
 
 /// How many members or summaries one summary stands for.
 const FAN_OUT: usize = 8;
+/// About how many bytes the index takes for each member.
+const OVERHEAD: usize = 256;
+/// How many members are handled between two looks at the limits.
+const BATCH: usize = 1 << 14;
 
 /// A downward-closed set: its sorted members, under a tree of their componentwise maxima.
 pub(crate) struct Downward<'a> {
     exact: HashSet<&'a Ideal, FixedState>,
     members: Vec<(Signature, &'a Ideal)>,
     /// From the summaries of the members up to the root.
-    levels: Vec<Vec<(Signature, Vec<(usize, Count)>)>>,
+    levels: Vec<Vec<Summary>>,
 }
 
 /// The indices of a vector, folded into a few words. It rules out most comparisons at once.
@@ -83,19 +89,26 @@ impl Signature {
 }
 
 impl<'a> Downward<'a> {
-    /// About how many bytes the index takes for each member.
-    pub const OVERHEAD: usize = 256;
-
-    pub fn new(members: impl IntoIterator<Item = &'a Ideal>) -> Self {
-        let mut members: Vec<_> = members.into_iter().collect();
-        members.sort_unstable();
-        let mut levels = vec![summaries(&members)];
+    pub fn new(
+        members: impl IntoIterator<Item = &'a Ideal>,
+        limits: &Limits,
+    ) -> Result<Self, Stop> {
+        let mut sorted: Vec<_> = members.into_iter().collect();
+        limits.reserve(sorted.len() * OVERHEAD)?;
+        sort(&mut sorted, limits)?;
+        let mut levels = vec![summaries(&sorted, limits)?];
         while let Some(top) = levels.last().filter(|top| top.len() > 1) {
-            levels.push(summaries(&top.iter().map(|summary| &summary.1[..]).collect::<Vec<_>>()));
+            let below: Vec<_> = top.iter().map(|summary| &summary.1[..]).collect();
+            levels.push(summaries(&below, limits)?);
         }
-        let exact = members.iter().copied().collect();
-        let members = members.into_iter().map(|member| (Signature::of(member), member)).collect();
-        Self { exact, members, levels }
+        let mut exact = HashSet::with_capacity_and_hasher(sorted.len(), FixedState::default());
+        let mut members = Vec::with_capacity(sorted.len());
+        for batch in sorted.chunks(BATCH) {
+            limits.check()?;
+            exact.extend(batch);
+            members.extend(batch.iter().map(|&member| (Signature::of(member), member)));
+        }
+        Ok(Self { exact, members, levels })
     }
 
     /// How many distinct members there are.
@@ -133,13 +146,23 @@ impl<'a> Downward<'a> {
     }
 }
 
-fn summaries(vectors: &[&Ideal]) -> Vec<(Signature, Vec<(usize, Count)>)> {
+fn sort(vectors: &mut [&Ideal], limits: &Limits) -> Result<(), Stop> {
+    limits.check()?;
+    if vectors.len() <= BATCH {
+        vectors.sort_unstable();
+        return Ok(());
+    }
+    let (lower, _, upper) = vectors.select_nth_unstable(vectors.len() / 2);
+    sort(lower, limits).and_then(|()| sort(upper, limits))
+}
+
+fn summaries(vectors: &[&Ideal], limits: &Limits) -> Result<Vec<Summary>, Stop> {
     let summary = |group: &[&Ideal]| {
         let mut maxima = group.concat();
         maxima.sort_by_key(|&(index, count)| (index, std::cmp::Reverse(count)));
         maxima.dedup_by_key(|entry| entry.0);
         maxima.shrink_to_fit();
-        (Signature::of(&maxima), maxima)
+        limits.check().map(|()| (Signature::of(&maxima), maxima))
     };
     vectors.chunks(FAN_OUT).map(summary).collect()
 }
@@ -159,11 +182,11 @@ mod tests {
 
     #[test]
     fn both_indexes_agree_with_a_scan() {
-        let mut rng = Rng::new(1);
+        let (mut rng, limits) = (Rng::new(1), Limits::new());
         for size in 0..150 {
             let members: Vec<_> = (0..size).map(|_| vector(&mut rng)).collect();
             let upward = Upward::new(members.iter().map(Vec::as_slice));
-            let downward = Downward::new(members.iter().map(Vec::as_slice));
+            let downward = Downward::new(members.iter().map(Vec::as_slice), &limits).unwrap();
             for _ in 0..100 {
                 let v = vector(&mut rng);
                 assert_eq!(upward.contains(&v), members.iter().any(|m| at_most(m, &v)));

@@ -92,7 +92,7 @@ pub(super) fn verify(
         Ok(proofs)
     });
     let (report, exit) = match checked {
-        Ok(proofs) => (Verification::accepted(net, proofs), Exit::Answered),
+        Ok(proofs) => (Verification::accepted(net, proofs, limits)?, Exit::Answered),
         Err(Failure::Rejected(reason)) => (Verification::rejected(net, reason), Exit::CheckFailed),
         Err(Failure::Error(error)) => return Err(error.in_file(&file.name)),
     };

@@ -98,6 +98,7 @@ fn decide(net: &Net, target: &Target, arguments: &Arguments, limits: &Limits) ->
     options
         .engines
         .retain(|engine| arguments.engine.is_empty() || arguments.engine.contains(engine));
+    options.exits_next = true;
     let answer = cover::decide(net, target, &options, limits)?;
     for reason in &answer.rejections {
         terminal::warning(format_args!("the checker refused the evidence of a search: {reason}"));

@@ -75,6 +75,8 @@ impl Engine {
 pub struct Options {
     pub(crate) engines: Vec<Engine>,
     max_nodes: usize,
+    /// The process ends after the answer, so the searches' memory is left to the system.
+    pub(crate) exits_next: bool,
 }
 
 impl Options {
@@ -91,7 +93,11 @@ impl Options {
 
 impl Default for Options {
     fn default() -> Self {
-        Self { engines: Engine::ALL.to_vec(), max_nodes: Self::DEFAULT_MAX_NODES }
+        Self {
+            engines: Engine::ALL.to_vec(),
+            max_nodes: Self::DEFAULT_MAX_NODES,
+            exits_next: false,
+        }
     }
 }
 

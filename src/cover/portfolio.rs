@@ -34,6 +34,8 @@ pub(crate) struct Portfolio<'a> {
 #[derive(Default)]
 struct State<'a> {
     waiting: Vec<Entrant<'a>>,
+    /// Those that were at work when the race ended. Freeing them can take seconds, so it waits.
+    ended: Vec<Entrant<'a>>,
     outcome: Outcome,
 }
 
@@ -110,7 +112,11 @@ impl<'a> Portfolio<'a> {
             }
             take_turns(u64::MAX);
         });
-        std::mem::take(&mut lock(&self.state).outcome)
+        let State { waiting, ended, outcome } = std::mem::take(&mut *lock(&self.state));
+        if self.options.exits_next {
+            std::mem::forget((waiting, ended));
+        }
+        outcome
     }
 
     fn take_turns(&self, mut work: u64, limits: &Limits) -> std::result::Result<(), Stop> {
@@ -120,20 +126,28 @@ impl<'a> Portfolio<'a> {
             let before = entrant.work;
             let finding = self.run(&mut entrant, limits);
             work = work.saturating_sub(entrant.work - before);
-            match finding {
-                Ok(None) => lock(&self.state).waiting.push(entrant),
-                Ok(Some(finding)) => self.judge(finding, entrant.engine, limits)?,
-                Err(error) => self.record(error)?,
+            let judged = match finding {
+                Ok(None) => {
+                    lock(&self.state).waiting.push(entrant);
+                    continue;
+                }
+                Ok(Some(finding)) => self.judge(finding, entrant.engine, limits),
+                Err(error) => self.record(error),
+            };
+            let mut state = lock(&self.state);
+            if judged.is_err() || state.outcome.proof.is_some() {
+                state.ended.push(entrant);
             }
+            judged?;
         }
         Ok(())
     }
 
     fn next_entrant(&self) -> Option<Entrant<'a>> {
         drop(lock(&self.checking));
-        let State { waiting, outcome } = &mut *lock(&self.state);
+        let State { waiting, ended, outcome } = &mut *lock(&self.state);
         if outcome.proof.is_some() {
-            waiting.clear();
+            ended.append(waiting);
         }
         let next = (0..waiting.len()).min_by_key(|&i| waiting[i].work)?;
         Some(waiting.remove(next))
@@ -180,11 +194,13 @@ impl<'a> Portfolio<'a> {
         Ok(())
     }
 
-    /// A limit on time or memory ends all engines. Anything else ends only the one that met it.
+    /// The time limit or an interrupt ends all engines. Anything else ends only the one that met
+    /// it, whose memory may let the others go on.
     fn record(&self, error: Error) -> std::result::Result<(), Stop> {
         let outcome = &mut lock(&self.state).outcome;
         match error.kind() {
             ErrorKind::Stopped(Stop::Nodes) => outcome.stop = outcome.stop.or(Some(Stop::Nodes)),
+            ErrorKind::Stopped(Stop::Memory) => outcome.stop = Some(Stop::Memory),
             ErrorKind::Stopped(stop) => return Err(stop),
             _ => outcome.error = Some(error),
         }

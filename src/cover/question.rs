@@ -55,7 +55,7 @@ impl<'a> Question<'a> {
             Engine::Forward => Box::new(Forward::new(net, target)),
             Engine::Backward => Box::new(Backward::new(net, target, limits)?),
             Engine::Tree => Box::new(PrunedTree::new(net, target)),
-            Engine::Explore => Box::new(Explore::new(net, target, options.max_nodes)),
+            Engine::Explore => Box::new(Explore::new(net, target, options.max_nodes, limits)?),
         })
     }
 

@@ -8,6 +8,7 @@ use super::evidence::Wording;
 use super::text::counted;
 use crate::certificate::net::Proof;
 use crate::cover::Verdict;
+use crate::limits::{Limits, Stop};
 use crate::net::Net;
 
 /// How many facts the text lists.
@@ -16,15 +17,21 @@ const MOST_FACTS: usize = 40;
 pub(crate) struct Verification<'a> {
     net: &'a Net,
     outcome: Result<Vec<Proof>, String>,
+    /// On the net's own places.
+    covering_size: Option<usize>,
 }
 
 impl<'a> Verification<'a> {
-    pub fn accepted(net: &'a Net, proofs: Vec<Proof>) -> Self {
-        Self { net, outcome: Ok(proofs) }
+    pub fn accepted(net: &'a Net, proofs: Vec<Proof>, limits: &Limits) -> Result<Self, Stop> {
+        let size = proofs.iter().find_map(|proof| match proof {
+            Proof::Covering(covering) => Some(covering.maximal_on(net.places.len(), limits)),
+            _ => None,
+        });
+        Ok(Self { net, covering_size: size.transpose()?, outcome: Ok(proofs) })
     }
 
     pub fn rejected(net: &'a Net, reason: String) -> Self {
-        Self { net, outcome: Err(reason) }
+        Self { net, outcome: Err(reason), covering_size: None }
     }
 
     pub fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -33,7 +40,7 @@ impl<'a> Verification<'a> {
             Err(reason) => return writeln!(out, "The certificate is rejected: {reason}."),
         };
         writeln!(out, "The certificate is valid. It shows:\n")?;
-        if let Some(size) = self.covering_size() {
+        if let Some(size) = self.covering_size {
             writeln!(out, "  the minimal covering set, of {}", counted(size, "element"))?;
         }
         let wording = Wording::new(self.net);
@@ -61,18 +68,10 @@ impl<'a> Verification<'a> {
             json["verdict"] = verdict.name().into();
             json["target"] = wording.target_json(&target.alternatives);
         }
-        if let Some(size) = self.covering_size() {
+        if let Some(size) = self.covering_size {
             json["covering_size"] = size.into();
         }
         json["shows"] = proofs.iter().flat_map(|proof| wording.facts_json(proof)).collect();
         json
-    }
-
-    /// The size of the covering set, on the net's own places.
-    fn covering_size(&self) -> Option<usize> {
-        self.outcome.iter().flatten().find_map(|proof| match proof {
-            Proof::Covering(covering) => Some(covering.maximal_on(self.net.places.len())),
-            _ => None,
-        })
     }
 }

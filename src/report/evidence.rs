@@ -51,7 +51,7 @@ impl<'a> Wording<'a> {
         let mut shown: Vec<_> = target.iter().take(MOST_ALTERNATIVES).map(alternative).collect();
         match target.len() {
             0 => shown.push("no marking".into()),
-            ..=MOST_ALTERNATIVES => {}
+            1..=MOST_ALTERNATIVES => {}
             all => shown.push(counted(all - MOST_ALTERNATIVES, "more alternative")),
         }
         shown.join("  or  ")
@@ -207,7 +207,7 @@ impl<'a> Wording<'a> {
         let shown = terms.take(MOST_ITEMS).map(term).collect::<Vec<_>>().join(" + ");
         match count {
             0 => "0".into(),
-            ..=MOST_ITEMS => shown,
+            1..=MOST_ITEMS => shown,
             _ => format!("{shown} + {}", counted(count - MOST_ITEMS, "more term")),
         }
     }

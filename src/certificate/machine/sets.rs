@@ -83,11 +83,9 @@ pub(super) struct Below<'a>(BTreeMap<usize, Downward<'a>>);
 
 impl<'a> Below<'a> {
     pub fn new(corners: &'a [Configuration], limits: &Limits) -> Checked<Self> {
-        limits.reserve(corners.len().saturating_mul(Downward::OVERHEAD))?;
         let mut by_state: BTreeMap<usize, Vec<_>> = BTreeMap::new();
         corners.iter().for_each(|c| by_state.entry(c.state).or_default().push(&c.counters[..]));
-        let index =
-            |(state, members)| Ok(limits.check().map(|()| (state, Downward::new(members)))?);
+        let index = |(state, members)| Ok((state, Downward::new(members, limits)?));
         by_state.into_iter().map(index).collect::<Checked<_>>().map(Self)
     }
 

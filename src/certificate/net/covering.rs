@@ -7,7 +7,7 @@ use super::evidence::{Covering, Node};
 use super::sets::{self, Marking, Reading};
 use crate::certificate::failure::{Checked, Failure, require};
 use crate::certificate::index::{Downward, at_most, entry};
-use crate::limits::Limits;
+use crate::limits::{Limits, Stop};
 use crate::net::{Class, Net};
 use crate::order::Count;
 
@@ -20,10 +20,8 @@ pub(super) fn check(net: &Net, covering: &Covering, limits: &Limits) -> Checked 
         let label = label(net, class, tree, &labels, node, limits);
         labels.push(label.map_err(|failure| failure.within(format_args!("node {number}")))?);
     }
-    limits.reserve((labels.len() + elements.len()) * Downward::OVERHEAD)?;
-    let reached = Downward::new(labels.iter().map(Vec::as_slice));
-    limits.check()?;
-    let listed = Downward::new(elements.iter().map(Vec::as_slice));
+    let reached = Downward::new(labels.iter().map(Vec::as_slice), limits)?;
+    let listed = Downward::new(elements.iter().map(Vec::as_slice), limits)?;
     require(listed.len() == elements.len(), || "an element is listed twice".into())?;
     sets::check_each(elements, limits, |element| {
         require(reached.has_member(element), || "no node of the tree has it".into())?;
@@ -44,14 +42,16 @@ pub(super) fn check(net: &Net, covering: &Covering, limits: &Limits) -> Checked 
 
 impl Covering {
     /// How many elements are maximal on the first `places` places, without those for capacities.
-    pub fn maximal_on(&self, places: usize) -> usize {
+    pub fn maximal_on(&self, places: usize, limits: &Limits) -> Result<usize, Stop> {
         let own = |element: &Marking| element.partition_point(|entry| entry.0 < places);
         if self.elements.iter().all(|element| own(element) == element.len()) {
-            return self.elements.len();
+            return Ok(self.elements.len());
         }
         let cut: BTreeSet<_> = self.elements.iter().map(|e| &e[..own(e)]).collect();
-        let index = Downward::new(cut.iter().copied());
-        cut.iter().filter(|element| !index.has_member_above(element)).count()
+        let index = Downward::new(cut.iter().copied(), limits)?;
+        let maximal =
+            |element| limits.check().map(|()| usize::from(!index.has_member_above(element)));
+        cut.into_iter().map(maximal).sum()
     }
 }
 

@@ -149,8 +149,7 @@ impl<'a> Known<'a> {
                 live.push(t);
             }
         }
-        self.limits.reserve(members.len() * Downward::OVERHEAD)?;
-        let index = Downward::new(members.iter().map(Vec::as_slice));
+        let index = Downward::new(members.iter().map(Vec::as_slice), self.limits)?;
         sets::check_closed(self.net, members, &index, reading, live.into_iter(), self.limits)?;
         self.listed.push(Listed { scope, members, index });
         Ok(())
@@ -174,7 +173,7 @@ impl<'a> Known<'a> {
             transition.inhibitors.iter().any(|&(p, n)| entry(least, p).unwrap_or(&0) >= &n)
         };
         let excluded = |least: &[(usize, u64)]| inhibited(least) || self.excludes(least);
-        Region::before(transition, goal).is_excluded(excluded, self.limits)
+        Region::before(transition, goal).lies_within(excluded, self.limits)
     }
 
     /// Whether one of the parts shows that no reachable marking covers `least`.
@@ -221,7 +220,7 @@ impl<'a> Known<'a> {
         let Some(most) = tokens.to_u64() else { return Ok(false) };
         let terms: Vec<_> = places.iter().map(|&p| (p, 1)).collect();
         let demands = vec![Demand { terms: &terms, total: i128::from(most) + 1 }];
-        Region { least: Vec::new(), demands }.is_excluded(|least| self.excludes(least), self.limits)
+        Region { least: Vec::new(), demands }.lies_within(|least| self.excludes(least), self.limits)
     }
 
     fn check_dead(&self, t: usize) -> Checked {

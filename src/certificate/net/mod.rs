@@ -30,7 +30,7 @@ pub(crate) fn check(net: &Net, proofs: &[Proof], limits: &Limits) -> Checked {
     let net = &*completed(net);
     require(!proofs.is_empty(), || "it holds no proof".into())?;
     for (i, proof) in proofs.iter().enumerate() {
-        let checked = names::normalised(net, proof).and_then(|proof| match &proof {
+        let checked = names::normalised(net, proof, limits).and_then(|proof| match &proof {
             Proof::Run { shows, run } => run::check(net, run, shows, limits),
             Proof::Invariant { shows, parts } => invariant::check(net, parts, shows, limits),
             Proof::Covering(covering) => covering::check(net, covering, limits),
@@ -52,7 +52,7 @@ pub(crate) fn write(out: &mut dyn Write, net: &Net, proofs: &[Proof]) -> io::Res
 /// Reads a certificate file and checks it. The proofs that come back hold.
 pub(crate) fn verify(net: &Net, text: &str, limits: &Limits) -> Checked<Vec<Proof>> {
     let named: Vec<Proof<String>> = envelope::read(text, &fingerprint(net), limits)?;
-    let proofs = names::with_indices(&completed(net), named)?;
+    let proofs = names::with_indices(&completed(net), named, limits)?;
     check(net, &proofs, limits)?;
     Ok(proofs)
 }

@@ -6,14 +6,20 @@ use std::collections::HashMap;
 use super::evidence::{Covering, Fact, Inequality, Node, Part, Proof, Run, Step};
 use crate::certificate::failure::{Checked, Failure, require};
 use crate::certificate::number::Int;
+use crate::limits::Limits;
 use crate::net::Net;
 use crate::order::Count;
 
-pub(super) fn with_indices(net: &Net, proofs: Vec<Proof<String>>) -> Checked<Vec<Proof>> {
+pub(super) fn with_indices(
+    net: &Net,
+    proofs: Vec<Proof<String>>,
+    limits: &Limits,
+) -> Checked<Vec<Proof>> {
     let places: HashMap<_, _> = net.places.iter().map(|p| p.id()).zip(0..).collect();
     let transitions: HashMap<_, _> = net.transitions.iter().map(|t| t.id()).zip(0..).collect();
     let renaming = Renaming {
         net,
+        limits: Some(limits),
         place: &|id: &String| places.get(id.as_str()).copied().ok_or_else(|| unknown("place", id)),
         transition: &|id| {
             transitions.get(id.as_str()).copied().ok_or_else(|| unknown("transition", id))
@@ -26,15 +32,16 @@ pub(super) fn with_indices(net: &Net, proofs: Vec<Proof<String>>) -> Checked<Vec
 
 /// The proof as a file has it. The net is the [completed](super::completed) one.
 pub(crate) fn with_ids<'a>(net: &'a Net, proof: &Proof) -> Checked<Proof<&'a str>> {
-    from_indices(net, proof, &|p| net.places[p].id(), &|t| net.transitions[t].id())
+    from_indices(net, None, proof, &|p| net.places[p].id(), &|t| net.transitions[t].id())
 }
 
-pub(super) fn normalised(net: &Net, proof: &Proof) -> Checked<Proof> {
-    from_indices(net, proof, &|p| p, &|t| t)
+pub(super) fn normalised(net: &Net, proof: &Proof, limits: &Limits) -> Checked<Proof> {
+    from_indices(net, Some(limits), proof, &|p| p, &|t| t)
 }
 
 fn from_indices<B>(
     net: &Net,
+    limits: Option<&Limits>,
     proof: &Proof,
     place_name: &dyn Fn(usize) -> B,
     transition_name: &dyn Fn(usize) -> B,
@@ -43,7 +50,7 @@ fn from_indices<B>(
         |kind, i: usize, count| if i < count { Ok(i) } else { Err(unknown(kind, &i.to_string())) };
     let place = &|&p: &usize| within("place", p, net.places.len());
     let transition = &|&t: &usize| within("transition", t, net.transitions.len());
-    Renaming { net, place, transition, place_name, transition_name }.proof(proof)
+    Renaming { net, limits, place, transition, place_name, transition_name }.proof(proof)
 }
 
 fn unknown(kind: &str, id: &str) -> Failure {
@@ -53,6 +60,8 @@ fn unknown(kind: &str, id: &str) -> Failure {
 /// From names `A` to indices, and from those to names `B`.
 struct Renaming<'a, A, B> {
     net: &'a Net,
+    /// Writing is not limited: a file is whole or absent.
+    limits: Option<&'a Limits>,
     place: &'a dyn Fn(&A) -> Checked<usize>,
     transition: &'a dyn Fn(&A) -> Checked<usize>,
     place_name: &'a dyn Fn(usize) -> B,
@@ -142,7 +151,10 @@ impl<A, B> Renaming<'_, A, B> {
         vectors: &[Vec<(A, V)>],
         zero: &V,
     ) -> Checked<Vec<Vec<(B, V)>>> {
-        each(vectors, |vector| self.vector(vector, Some(zero)))
+        each(vectors, |vector| {
+            self.limits.map_or(Ok(()), Limits::check)?;
+            self.vector(vector, Some(zero))
+        })
     }
 
     fn vector<V: Clone + PartialEq>(

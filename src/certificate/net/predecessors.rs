@@ -47,7 +47,7 @@ impl<'a> Region<'a> {
     }
 
     /// Whether each marking of the region lies above one that is `excluded`.
-    pub fn is_excluded(
+    pub fn lies_within(
         self,
         excluded: impl Fn(&[(usize, u64)]) -> bool,
         limits: &Limits,

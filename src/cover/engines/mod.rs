@@ -5,6 +5,7 @@ mod backward;
 mod equation;
 mod explore;
 mod forward;
+mod markings;
 mod pairs;
 mod pruning;
 mod relaxation;

@@ -6,6 +6,7 @@
 //! At the fixed point, a firing from a marking that holds only allowed pairs gives another such
 //! marking. So each predecessor of a marking with a forbidden pair has a forbidden pair too.
 
+use crate::certificate::index::entry;
 use crate::cover::reduce::firing_order;
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, Transition};
@@ -154,11 +155,17 @@ impl<'a> Pairs<'a> {
         }
     }
 
-    /// A marking is the guard and further tokens, each of which can lie `beside` the whole guard.
+    /// A marking is the guard and further tokens, each of which can lie `beside` the whole guard
+    /// and is not ruled out by an inhibitor arc.
     fn apply(&mut self, t: usize, limits: &Limits) -> Result<(), Stop> {
         let transition = &self.net.transitions[t];
         let mut beside = self.row(self.alone()).to_vec();
         transition.pre.iter().for_each(|arc| intersect(&mut beside, self.row(arc.0)));
+        for &(p, n) in &transition.inhibitors {
+            if n.saturating_sub(1) <= entry(&transition.pre, p).copied().unwrap_or(0) {
+                put(&mut beside, p, false);
+            }
+        }
         self.work += 25 + (self.words * (1 + transition.pre.len()) / 4) as u64;
         let produced = guard_image(transition);
         if !std::mem::replace(&mut self.possible[t], true) {
@@ -210,7 +217,7 @@ fn image(transition: &Transition, places: &[u64]) -> Vec<u64> {
 
 /// What a firing makes of just the tokens of its guard, counted up to two.
 fn guard_image(transition: &Transition) -> Vec<(usize, u64)> {
-    let guard = |p| transition.pre.iter().find(|arc| arc.0 == p).map_or(0, |arc| i128::from(arc.1));
+    let guard = |p| entry(&transition.pre, p).copied().map_or(0, i128::from);
     let updated = transition.updates.iter().map(|update| {
         let terms = update.terms.iter().map(|&(p, n)| guard(p).saturating_mul(n.into()));
         (update.place, terms.fold(update.constant, i128::saturating_add).clamp(0, 2) as u64)

@@ -2,6 +2,7 @@ use super::literal::Literal;
 use super::*;
 use crate::certificate::net::{self as certificate, Fact, Proof};
 use crate::cover::{Pairs, Portfolio, Question, Verdict, decide, tree_proofs, verify};
+use crate::input::mutate::cases;
 use crate::karp_miller::{self, Construction};
 use crate::{ErrorKind, Stop};
 
@@ -28,7 +29,7 @@ fn is_complete(engine: Engine, kind: Kind) -> bool {
 fn each_engine_alone_agrees_with_the_full_tree() {
     let (limits, mut rng, mut verdicts) = (one_thread(), Rng::new(5), [0; 3]);
     let full = karp_miller::Options::default().construction(Construction::Full).max_nodes(2_000);
-    for kind in [Kind::Plain, Kind::Open, Kind::StronglyIncreasing].repeat(600) {
+    for kind in [Kind::Plain, Kind::Open, Kind::StronglyIncreasing].repeat(cases(600) as usize) {
         let net = random_net(&mut rng, kind);
         let target = random_target(&mut rng, &net);
         let Ok(tree) = karp_miller::build(&net, &full, &limits) else { continue };
@@ -53,7 +54,7 @@ fn each_engine_alone_agrees_with_the_full_tree() {
 #[test]
 fn transfers_and_inhibitors_agree_with_a_literal_exploration() {
     let (limits, mut rng, mut decided) = (one_thread(), Rng::new(6), [0; Engine::ALL.len()]);
-    for kind in [Kind::Transfers, Kind::Inhibitors].repeat(700) {
+    for kind in [Kind::Transfers, Kind::Inhibitors].repeat(cases(700) as usize) {
         let net = random_net(&mut rng, kind);
         let (target, literal) = (random_target(&mut rng, &net), Literal::new(&net));
         let question = Question::new(&net, target.alternatives.clone());
@@ -82,7 +83,7 @@ fn transfers_and_inhibitors_agree_with_a_literal_exploration() {
 #[test]
 fn no_reachable_marking_holds_a_forbidden_pair() {
     let (limits, mut rng, mut forbidden) = (one_thread(), Rng::new(7), 0);
-    for kind in [Kind::Plain, Kind::Transfers].repeat(700) {
+    for kind in [Kind::Plain, Kind::Transfers, Kind::Inhibitors].repeat(cases(500) as usize) {
         let net = random_net(&mut rng, kind);
         let mut pairs = Pairs::new(&net, &limits).unwrap().unwrap();
         pairs.advance(u64::MAX, &limits).unwrap();
@@ -102,7 +103,9 @@ fn every_tree_has_a_certificate_with_a_pump_for_each_unbounded_place() {
     let kinds =
         [Kind::Plain, Kind::Open, Kind::StronglyIncreasing, Kind::Transfers, Kind::Inhibitors];
     let constructions = [Construction::Pruned, Construction::Full, Construction::Graph];
-    for (kind, construction) in kinds.repeat(240).into_iter().zip(constructions.iter().cycle()) {
+    for (kind, construction) in
+        kinds.repeat(cases(240) as usize).into_iter().zip(constructions.iter().cycle())
+    {
         let net = random_net(&mut rng, kind);
         let options = karp_miller::Options::default().construction(*construction).max_nodes(200);
         let Ok(tree) = karp_miller::build(&net, &options, &limits) else { continue };
@@ -112,7 +115,9 @@ fn every_tree_has_a_certificate_with_a_pump_for_each_unbounded_place() {
                 .unwrap_or_else(|why| panic!("{why:?} {net:?}"));
         }
         let size = proofs.iter().find_map(|proof| match proof {
-            Proof::Covering(covering) => Some(covering.maximal_on(net.places.len())),
+            Proof::Covering(covering) => {
+                Some(covering.maximal_on(net.places.len(), &limits).unwrap())
+            }
             _ => None,
         });
         assert_eq!(size, tree.covering_size());

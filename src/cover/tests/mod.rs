@@ -26,7 +26,7 @@ fn one_thread() -> Limits {
 }
 
 fn only(engine: Engine) -> Options {
-    Options { engines: vec![engine], max_nodes: 300 }
+    Options { engines: vec![engine], ..Options::default().max_nodes(300) }
 }
 
 fn random_net(rng: &mut Rng, kind: Kind) -> Net {

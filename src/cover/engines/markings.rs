@@ -1,0 +1,98 @@
+//! A numbered set of sparse markings, at about two bytes for each marked place.
+
+use std::hash::BuildHasher;
+
+use foldhash::fast::FixedState;
+
+use crate::limits::{Limits, Stop};
+use crate::order::{Count, Sparse, Table};
+
+/// A marking is written as the gap to each marked place and its count, with 0 for ω. Each number
+/// takes seven bits a byte, and its last byte has the high bit clear.
+pub(super) struct Markings {
+    bytes: Vec<u8>,
+    /// Where each marking starts, and where the last one ends.
+    starts: Vec<usize>,
+    table: Table,
+}
+
+impl Markings {
+    pub fn new() -> Self {
+        Self { bytes: Vec::new(), starts: vec![0], table: Table::new() }
+    }
+
+    /// The marking's number, and whether it is new.
+    pub fn insert(
+        &mut self,
+        marking: &[(usize, Count)],
+        limits: &Limits,
+    ) -> Result<(u32, bool), Stop> {
+        self.table.reserve(1, limits)?;
+        let (start, mut previous) = (self.bytes.len(), 0);
+        for &(place, count) in marking {
+            self.write((place - std::mem::replace(&mut previous, place)) as u64);
+            self.write(count.finite().unwrap_or(0));
+        }
+        let written = &self.bytes[start..];
+        let hash = (FixedState::default().hash_one(written) >> 32) as u32;
+        match self.table.find(hash, |number| self.written(number) == written) {
+            Ok(number) => {
+                self.bytes.truncate(start);
+                Ok((number, false))
+            }
+            Err(vacancy) => {
+                let number = self.starts.len() as u32 - 1;
+                self.table.insert(vacancy, number);
+                self.starts.push(self.bytes.len());
+                Ok((number, true))
+            }
+        }
+    }
+
+    pub fn get(&self, number: u32) -> Sparse {
+        let read = |bytes: &[u8]| bytes.iter().rfold(0, |n, byte| n << 7 | u64::from(byte & 0x7f));
+        let mut numbers = self.written(number).split_inclusive(|byte| *byte < 0x80).map(read);
+        let (mut marking, mut place) = (Sparse::new(), 0);
+        while let (Some(gap), Some(count)) = (numbers.next(), numbers.next()) {
+            place += gap as usize;
+            marking.push((place, if count == 0 { Count::Omega } else { Count::Finite(count) }));
+        }
+        marking
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = Sparse> {
+        (0..self.starts.len() as u32 - 1).map(|number| self.get(number))
+    }
+
+    fn written(&self, number: u32) -> &[u8] {
+        &self.bytes[self.starts[number as usize]..self.starts[number as usize + 1]]
+    }
+
+    fn write(&mut self, mut n: u64) {
+        while n >= 0x80 {
+            self.bytes.push(n as u8 | 0x80);
+            n >>= 7;
+        }
+        self.bytes.push(n as u8);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_marking_comes_back_as_it_went_in_and_is_stored_once() {
+        let counts = [1, 127, 128, u64::MAX].map(Count::Finite).into_iter().chain([Count::Omega]);
+        let mut all: Vec<Sparse> =
+            counts.map(|count| vec![(0, count), (128, count), (70_000, count)]).collect();
+        all.push(Vec::new());
+        let (mut markings, limits) = (Markings::new(), Limits::new());
+        for new in [true, false] {
+            for (number, marking) in (0..).zip(&all) {
+                assert_eq!(markings.insert(marking, &limits), Ok((number, new)));
+            }
+        }
+        assert_eq!(markings.iter().collect::<Vec<_>>(), all);
+    }
+}
