@@ -76,18 +76,32 @@ impl Control {
             Formula::Linear { slope, .. } if slope.is_zero() => None,
             Formula::Linear { slope, offset } => Some((norm - offset) / slope + 1u32),
             _ => {
-                let mut high = BigUint::from(2u32);
-                while !above(&high) {
-                    high = &high * &high;
+                let power = |bits: u64| BigUint::one() << bits;
+                let too_few = (0..=norm.bits().max(1).ilog2()).rev().fold(0, |bits, step| {
+                    if above(&power(bits + (1 << step))) { bits } else { bits + (1 << step) }
+                });
+                let mut high = power(too_few + 1);
+                for bit in (0..=too_few).rev().take(64) {
+                    high = Some(&high - power(bit)).filter(above).unwrap_or(high);
                 }
-                let mut last_below = BigUint::ZERO;
-                for bit in (0..high.bits()).rev() {
-                    last_below.set_bit(bit, true);
-                    last_below.set_bit(bit, !above(&last_below));
+                if too_few >= 64 {
+                    while let Some(step) = self.newton_step(&high, norm) {
+                        high -= step;
+                    }
                 }
-                Some(last_below + 1u32)
+                while above(&(&high - 1u32)) {
+                    high -= 1u32;
+                }
+                Some(high)
             }
         }
+    }
+
+    /// How far `x` can surely fall with f(x) staying above `norm`, if at all. Only a polynomial is
+    /// exact at an x of 64 bits, and it is convex: to the left it falls no faster than it rises next.
+    fn newton_step(&self, x: &BigUint, norm: &BigUint) -> Option<BigUint> {
+        let (value, next) = (self.at(x)?, self.at(&(x + 1u32))?);
+        Some((&value - norm - 1u32) / (next - value)).filter(|step| !step.is_zero())
     }
 
     /// Whether f meets the paper's hypotheses from `start` on. No smaller argument is ever used.
@@ -132,7 +146,7 @@ impl Control {
             }
             step => Formula::Orbit { step: step.clone().into(), from: start.clone() },
         };
-        let text = format!("g^(x+1)({start}) with g(x) = {self}");
+        let text = format!("(x ↦ {self})^(x+1)({start})");
         Ok(Self { formula, level: self.level + 1, text })
     }
 }

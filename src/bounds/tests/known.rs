@@ -126,6 +126,18 @@ fn classes_follow_the_level_of_the_control() {
 }
 
 #[test]
+fn a_control_is_inverted_exactly_at_any_size() {
+    for control in super::CONTROLS.map(|control| control.parse::<Control>().unwrap()) {
+        let large = [19, 40, 41, 300, 19_999].map(|digits| BigUint::from(10u32).pow(digits));
+        for norm in (0..40u32).map(BigUint::from).chain(large).flat_map(|n| [&n + 1u32, n]) {
+            let above = |x: &BigUint| control.at(x).is_none_or(|value| value > norm);
+            let x = control.first_above(&norm).unwrap();
+            assert!(above(&x) && (x == BigUint::ZERO || !above(&(&x - 1u32))), "{control}");
+        }
+    }
+}
+
+#[test]
 fn a_broken_hypothesis_is_named() {
     let refusal = |control: &str| {
         let ladder =
