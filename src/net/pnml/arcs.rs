@@ -81,6 +81,7 @@ pub(super) fn arc<'a>(
         }
     }
     let (weight, offset) = (weight.value.unwrap_or(1), arc.offset);
+    ignored.weightless_arcs |= weight == 0 && matches!(kind, ArcKind::Inhibitor | ArcKind::Reset);
     let (mut source, target) = (arc.require("source", source)?, arc.require("target", target)?);
     if arc.name == "transportArc" {
         let via = arc.require("transition", via)?;

@@ -39,6 +39,7 @@ pub(super) struct Ignored {
     pub ports: bool,
     pub subprocesses: bool,
     pub inactive_components: bool,
+    pub weightless_arcs: bool,
     /// Priorities matter only if they differ.
     priorities: BTreeSet<String>,
     unknown: BTreeSet<String>,
@@ -99,6 +100,7 @@ impl Ignored {
         self.ports |= other.ports;
         self.subprocesses |= other.subprocesses;
         self.inactive_components |= other.inactive_components;
+        self.weightless_arcs |= other.weightless_arcs;
         other.priorities.iter().for_each(|value| self.priority(value));
         other.unknown.into_iter().for_each(|what| self.unknown(what));
     }
@@ -113,6 +115,8 @@ impl Ignored {
             self.ports.then(|| widens("ports and their messages are")),
             self.subprocesses.then(|| "each subprocess is read as one transition".into()),
             self.inactive_components.then(|| "inactive components are left out".into()),
+            self.weightless_arcs
+                .then(|| "inhibitor and reset arcs of weight 0 are left out".into()),
             (!unknown.is_empty())
                 .then(|| format!("unknown labels are ignored: {}", unknown.join(", "))),
         ];

@@ -113,7 +113,8 @@ fn what_is_no_count_is_refused() {
 #[test]
 fn parallel_arcs_add_up_and_weight_zero_is_no_arc() {
     reads(&arcs(&[("p", "normal", 2), ("t", "", 1), ("p", "regular", 3)]), "p=0; t: 5p -> 1p");
-    reads(&arcs(&[("p", "normal", 0), ("p", "inhibitor", 0)]), "p=0; t: ->");
+    reads(&arcs(&[("p", "normal", 0), ("p", "read", 0)]), "p=0; t: ->");
+    warns(&arcs(&[("p", "inhibitor", 0)]), "weight 0");
     reads(&arc("", "<name><text>7</text></name>"), "p=0; t: 1p ->");
 }
 
