@@ -7,6 +7,7 @@ use clap::builder::{PossibleValue, ValueHint};
 use clap::{Parser, ValueEnum};
 
 use super::common::{self, Common, Exit};
+use super::examination::ExaminationArgs;
 use super::{certificates, terminal};
 use crate::cover::{self, Engine, Options, Target};
 use crate::error::{ErrorKind, Result};
@@ -20,7 +21,8 @@ Examples:
   km-check net.pnml --cover 'p>=1, q>=2'        can p and q hold that many at once?
   km-check net.pnml --cover 'p>=2' --cover q    can either be covered?
   km-check protocol.spec --certificate c.json   keep the evidence
-  km-check protocol.spec --verify c.json        check it again, with no search";
+  km-check protocol.spec --verify c.json        check it again, with no search
+  km-check Kanban.tgz --examination OneSafe     answer as in the Model Checking Contest";
 
 /// Decide whether a Petri net can cover a target, with a checked certificate
 #[derive(Parser)]
@@ -47,6 +49,8 @@ struct Arguments {
     /// The net to take from a PNML file that has several
     #[arg(long, value_name = "ID")]
     net: Option<String>,
+    #[command(flatten)]
+    contest: ExaminationArgs,
     #[command(flatten)]
     common: Common,
 }
@@ -77,6 +81,13 @@ pub fn km_check() -> ExitCode {
             read => read?,
         };
         net.warnings().iter().for_each(terminal::warning);
+        let Arguments { contest, common: Common { json, .. }, max_nodes, .. } = &arguments;
+        if let Some(sitting) = contest.sitting(&net, &path, *max_nodes, *json, &limits)? {
+            return match &arguments.verify {
+                Some(file) => sitting.verify(file),
+                None => sitting.answer(arguments.certificate.as_deref()),
+            };
+        }
         let asked = (!arguments.cover.is_empty()).then(|| Target::parse(&net, &arguments.cover));
         if let Some(file) = &arguments.verify {
             return certificates::verify(

@@ -3,3 +3,5 @@
 pub(crate) mod campaign;
 
 pub(crate) mod oracle;
+
+pub(crate) mod examination;

@@ -101,6 +101,9 @@ impl Reduced {
                     places.iter_mut().for_each(restore);
                     ideals.iter_mut().flatten().for_each(|entry| restore(&mut entry.0));
                 }
+                Part::Diagram(layers) => {
+                    layers.iter_mut().for_each(|layer| restore(&mut layer.place))
+                }
                 Part::Markings(all) => all.iter_mut().flatten().for_each(|e| restore(&mut e.0)),
             }
         }

@@ -184,6 +184,10 @@ impl<'a> Wording<'a> {
                 Part::Below { ideals, .. } => {
                     format!("below one of {}", counted(ideals.len(), "ω-marking"))
                 }
+                Part::Diagram(layers) => {
+                    let nodes: usize = layers.iter().map(|layer| layer.nodes.len()).sum();
+                    format!("a path of a decision diagram with {}", counted(nodes, "node"))
+                }
                 Part::Markings(all) => format!("one of {}", counted(all.len(), "marking")),
             });
         }

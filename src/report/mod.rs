@@ -25,3 +25,5 @@ pub(crate) mod markup;
 pub(crate) mod picture;
 
 pub(crate) mod theory;
+
+pub(crate) mod examination;

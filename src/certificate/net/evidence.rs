@@ -95,6 +95,18 @@ pub(crate) enum Part<N = usize> {
     /// Exactly these markings, where more tokens can disable a transition. A place that is not
     /// [sensitive](super::sensitive_places) starts at its largest count and may hold less.
     Markings(#[serde(with = "pairs::list")] Vec<Vec<(N, Count)>>),
+    /// The paths of a decision diagram with a layer for each place, from the first layer's first node.
+    Diagram(Vec<Layer<N>>),
+}
+
+/// The nodes of a decision diagram that read one place.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Layer<N = usize> {
+    pub place: N,
+    /// Each node's edges, as `(count, node of the next layer)` by rising count. Those of the last
+    /// layer lead to 0.
+    pub nodes: Vec<Vec<(u64, usize)>>,
 }
 
 /// Σ weight·count ≤ `at_most`. A marked trap has weights −1 and `at_most` −1.

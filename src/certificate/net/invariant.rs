@@ -8,7 +8,8 @@ use std::collections::BTreeMap;
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
 
-use super::evidence::{Fact, Inequality, Part};
+use super::diagram::Diagram;
+use super::evidence::{Fact, Inequality, Layer, Part};
 use super::inequality;
 use super::predecessors::{Demand, Region};
 use super::sets::{self, Marking, Reading};
@@ -28,6 +29,7 @@ pub(super) fn check(net: &Net, parts: &[Part], shows: &[Fact], limits: &Limits) 
             Part::Avoids(basis) => known.add_avoided(basis),
             Part::Below { places, ideals } => known.add_listed(Some(places), ideals),
             Part::Markings(markings) => known.add_listed(None, markings),
+            Part::Diagram(layers) => known.add_diagram(layers),
         };
         added.map_err(|failure| failure.within(format_args!("part {i} of the invariant")))?;
     }
@@ -48,6 +50,7 @@ struct Known<'a> {
     bounds: Vec<&'a BigInt>,
     avoided: Vec<Upward<'a, u64>>,
     listed: Vec<Listed<'a>>,
+    diagrams: Vec<Diagram<'a>>,
 }
 
 /// On the places in `scope`, every reachable marking lies below a member.
@@ -77,6 +80,7 @@ impl<'a> Known<'a> {
             bounds: Vec::new(),
             avoided: Vec::new(),
             listed: Vec::new(),
+            diagrams: Vec::new(),
         }
     }
 
@@ -155,6 +159,17 @@ impl<'a> Known<'a> {
         Ok(())
     }
 
+    fn add_diagram(&mut self, layers: &'a [Layer]) -> Checked {
+        let mut diagram = Diagram::new(self.net, layers)?;
+        for t in self.changing(0..self.net.places.len(), false) {
+            if !self.never_leads(t, &[])? {
+                diagram.check_closed(&self.net.transitions[t], self.limits)?;
+            }
+        }
+        self.diagrams.push(diagram);
+        Ok(())
+    }
+
     /// The transitions that are not starved and can change, or else raise, one of the places.
     fn changing(&self, places: impl Iterator<Item = usize>, raising: bool) -> Vec<usize> {
         let changers = places.flat_map(|p| &self.changers[p]);
@@ -186,6 +201,7 @@ impl<'a> Known<'a> {
             || self.avoided.iter().any(|set| set.contains(least))
             || self.outweighs(least)
             || self.listed.iter().any(outside)
+            || self.diagrams.iter().any(|diagram| diagram.excludes(least))
     }
 
     fn outweighs(&self, least: &[(usize, u64)]) -> bool {
@@ -214,7 +230,11 @@ impl<'a> Known<'a> {
         let by_list =
             |set: &Listed| places.iter().all(|&p| set.scope[p]) && set.members.iter().all(within);
         let Some(&first) = places.first() else { return Ok(!tokens.is_negative()) };
-        if self.weights[first].iter().any(by_inequality) || self.listed.iter().any(by_list) {
+        let by_diagram = |diagram: &Diagram| BigInt::from(diagram.most(&places)) <= *tokens;
+        if self.weights[first].iter().any(by_inequality)
+            || self.listed.iter().any(by_list)
+            || self.diagrams.iter().any(by_diagram)
+        {
             return Ok(true);
         }
         let Some(most) = tokens.to_u64() else { return Ok(false) };

@@ -4,6 +4,7 @@
 //! left in each place with a capacity. The two nets have the same runs.
 
 mod covering;
+mod diagram;
 mod evidence;
 mod inequality;
 mod invariant;
@@ -16,7 +17,9 @@ mod summary;
 use std::borrow::Cow;
 use std::io::{self, Write};
 
-pub(crate) use evidence::{Covering, Fact, Inequality, Node, Part, Proof, Run, Step, Target};
+pub(crate) use evidence::{
+    Covering, Fact, Inequality, Layer, Node, Part, Proof, Run, Step, Target,
+};
 pub(crate) use names::with_ids;
 pub(crate) use sets::sensitive_places;
 

@@ -3,7 +3,7 @@
 
 use std::collections::HashMap;
 
-use super::evidence::{Covering, Fact, Inequality, Node, Part, Proof, Run, Step};
+use super::evidence::{Covering, Fact, Inequality, Layer, Node, Part, Proof, Run, Step};
 use crate::certificate::failure::{Checked, Failure, require};
 use crate::certificate::number::Int;
 use crate::limits::Limits;
@@ -133,6 +133,9 @@ impl<A, B> Renaming<'_, A, B> {
                 places: self.places(places)?,
                 ideals: self.vectors(ideals, &Count::ZERO)?,
             },
+            Part::Diagram(layers) => Part::Diagram(each(layers, |Layer { place, nodes }| {
+                Ok(Layer { place: (self.place_name)((self.place)(place)?), nodes: nodes.clone() })
+            })?),
             Part::Markings(markings) => Part::Markings(self.vectors(markings, &Count::ZERO)?),
         })
     }

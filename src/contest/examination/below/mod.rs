@@ -1,0 +1,14 @@
+//! Engines that look for runs. They need a plain net, and what they find is a lower bound.
+
+mod archive;
+mod chase;
+mod game;
+mod guided;
+mod planner;
+mod player;
+mod pumps;
+mod walk;
+
+pub(super) use chase::Chase;
+pub(super) use guided::Guided;
+pub(super) use walk::Walk;

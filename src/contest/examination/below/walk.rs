@@ -1,0 +1,209 @@
+//! Random walks, each with its own bias and length.
+//!
+//! No one bias suits all nets, so each walk draws one, as in Holzmann, Joshi and Groce, "Swarm
+//! verification", 2008. The lengths follow Luby, Sinclair and Zuckerman's universal restarts.
+
+use super::archive::Archive;
+use super::planner::Planner;
+use super::player::Player;
+use crate::contest::examination::answer::Technique;
+use crate::contest::examination::board::Goal;
+use crate::contest::examination::schedule::{Engine, Shared, Turn};
+use crate::limits::{Limits, Stop};
+use crate::random::Rng;
+
+/// The shortest patience: how many steps a walk goes on after its last find.
+const PATIENCE: u64 = 64;
+/// How many plans in a row a scout may fail to follow.
+const FAILED_PLANS: usize = 3;
+const POLL_WORK: u64 = 1 << 20;
+
+/// Which of a few enabled transitions a walk prefers.
+#[derive(Clone, Copy)]
+enum Bias {
+    /// By a ranking that is drawn for the walk from this seed.
+    Ranked(u64),
+    Newest,
+    Oldest,
+    RareInAllWalks,
+    RareInThisWalk,
+}
+
+#[derive(Clone, Copy)]
+struct Style {
+    bias: Bias,
+    /// How many enabled transitions are drawn for each step.
+    choices: usize,
+    /// In how many steps out of 4 the transition fires as often as it can.
+    bulk: usize,
+    patience: u64,
+}
+
+pub(in crate::contest::examination) struct Walk {
+    player: Option<Player>,
+    /// Present if walks start from the archive, and head for what has never fired.
+    scout: Option<Planner>,
+    rng: Rng,
+    walks: u64,
+    firings: Vec<u64>,
+    /// The last walk in which each transition fired, and how often it did.
+    recent: Vec<(u64, u64)>,
+}
+
+impl Walk {
+    /// Walks from the initial marking, or from the best run for some sum.
+    pub fn new() -> Self {
+        let (firings, recent) = (Vec::new(), Vec::new());
+        Self { player: None, scout: None, rng: Rng::new(0), walks: 0, firings, recent }
+    }
+
+    /// Shorter walks, from wherever earlier ones met something new.
+    pub fn scouting() -> Self {
+        Self { scout: Some(Planner::default()), rng: Rng::new(3), ..Self::new() }
+    }
+
+    fn draw_style(&mut self) -> Style {
+        self.walks += 1;
+        let ranked = Bias::Ranked(self.rng.next_u64());
+        let biases = [
+            ranked,
+            ranked,
+            Bias::Newest,
+            Bias::Oldest,
+            Bias::RareInAllWalks,
+            Bias::RareInThisWalk,
+        ];
+        Style {
+            bias: biases[self.rng.below(biases.len())],
+            choices: [1, 2, 3, 6, 16, 48][self.rng.below(6)],
+            bulk: [0, 0, 1, 4][self.rng.below(4)],
+            patience: PATIENCE
+                << self.walks.trailing_zeros().min(if self.scout.is_some() { 3 } else { 14 }),
+        }
+    }
+
+    /// Starts afresh, or near the end of the best run for some sum.
+    fn start(&mut self, player: &mut Player, board: &Shared) {
+        match player.goals.get(self.rng.below(2 * player.goals.len())) {
+            Some(&Goal::Raise(sum)) => {
+                let best = board.lock().sums[sum].best.clone();
+                let dropped = self.rng.below(best.len() + 1) >> self.rng.below(8);
+                player.replay(&best[..best.len() - dropped]);
+            }
+            _ => player.restart(),
+        }
+    }
+
+    /// Starts from the archive, and at times goes on by plan to transitions that have never fired.
+    fn start_scouting(&mut self, player: &mut Player, limits: &Limits) -> Result<(), Stop> {
+        let (places, transitions) = (player.game.tokens.len(), self.firings.len());
+        let archive = player.archive.get_or_insert_with(|| Archive::new(places, transitions));
+        archive.file(&player.trail, &mut self.rng);
+        let (trail, length) = archive.pick(&mut self.firings, &mut self.rng);
+        player.replay(&trail[..length]);
+        let Some(planner) = self.scout.as_mut().filter(|_| self.rng.below(2) == 0) else {
+            return Ok(());
+        };
+        planner.reprice(&mut player.game, &mut self.rng);
+        // Leaving most of them out keeps a near one that is dead from drawing every plan.
+        let kept = 1 << self.rng.below(6);
+        let mut unfired: Vec<_> =
+            (0..transitions).map(|t| !player.has_fired(t) && self.rng.below(kept) == 0).collect();
+        let mut left = if unfired.contains(&true) { FAILED_PLANS } else { 0 };
+        while left > 0
+            && let Some(aim) = planner.plan(&mut player.game, |t| unfired[t])
+        {
+            limits.check()?;
+            if planner.follow(player, usize::MAX, 1) {
+                (unfired[aim], left) = (false, FAILED_PLANS);
+            } else {
+                planner.discourage(&mut self.rng);
+                left -= 1;
+            }
+        }
+        Ok(())
+    }
+
+    fn walk(
+        &mut self,
+        player: &mut Player,
+        style: Style,
+        until: u64,
+        limits: &Limits,
+    ) -> Result<(), Stop> {
+        let (mut finds, mut next_poll) = (player.finds, player.game.work + POLL_WORK);
+        let patience = style.patience.max(player.trail.len() as u64 / 4);
+        let mut left = patience;
+        while left > 0 && !player.is_over && !player.game.enabled.is_empty() {
+            let transition = self.choose(player, style);
+            if player.has_fired(transition) && player.is_idle(transition) {
+                player.game.bar(transition);
+                continue;
+            }
+            let bulk = style.bulk > 0 && self.rng.below(4) < style.bulk;
+            player.fire(transition, if bulk { 1 << 32 } else { 1 });
+            self.firings[transition] += 1;
+            self.recent[transition] = (self.walks, self.in_this_walk(transition) + 1);
+            left -= 1;
+            if std::mem::replace(&mut finds, player.finds) < finds && player.game.work < until {
+                left = patience;
+            }
+            if player.game.work > next_poll {
+                limits.check()?;
+                next_poll += POLL_WORK;
+            }
+        }
+        Ok(())
+    }
+
+    fn in_this_walk(&self, transition: usize) -> u64 {
+        let (walk, firings) = self.recent[transition];
+        if walk == self.walks { firings } else { 0 }
+    }
+
+    fn choose(&mut self, player: &mut Player, style: Style) -> usize {
+        let game = &mut player.game;
+        let choices = style.choices.min(2 * game.enabled.len() - 1);
+        game.work += 2 * choices as u64;
+        let mut best = (u64::MAX, 0);
+        for _ in 0..choices {
+            let t = game.enabled[self.rng.below(game.enabled.len())];
+            let rank = match style.bias {
+                Bias::Ranked(seed) => Rng::new(seed ^ t as u64).next_u64(),
+                Bias::Newest => u64::MAX - game.since[t],
+                Bias::Oldest => game.since[t],
+                Bias::RareInAllWalks => self.firings[t],
+                Bias::RareInThisWalk => self.in_this_walk(t),
+            };
+            if rank <= best.0 {
+                best = (rank, t);
+            }
+        }
+        best.1
+    }
+}
+
+impl Engine for Walk {
+    fn advance(&mut self, board: &Shared, work: u64, limits: &Limits) -> Result<Turn, Stop> {
+        let mut seat = self.player.take();
+        let player = Player::seated(&mut seat, board, Technique::RandomWalk);
+        self.firings.resize(player.game.missing.len(), 0);
+        self.recent.resize(player.game.missing.len(), (0, 0));
+        let start = player.game.work;
+        while player.game.work < start + work {
+            let style = self.draw_style();
+            let started = if self.scout.is_some() {
+                self.start_scouting(player, limits)
+            } else {
+                self.start(player, board);
+                Ok(())
+            };
+            let walked = started.and_then(|()| self.walk(player, style, start + 4 * work, limits));
+            player.report(board);
+            walked?;
+        }
+        let done = player.game.work - start;
+        self.player = seat;
+        Ok(Turn::Paused(done))
+    }
+}

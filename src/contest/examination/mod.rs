@@ -1,0 +1,137 @@
+//! The examinations of the Model Checking Contest that coverability or exploration decides.
+//!
+//! Engines take turns at a shared board. Those in `below` find runs, those in `above` find
+//! invariants, and a formula is decided when the two meet.
+
+mod above;
+mod answer;
+mod below;
+mod board;
+mod diagram;
+mod evidence;
+mod formulas;
+mod proofs;
+mod rules;
+mod schedule;
+mod state_space;
+mod trail;
+mod verdicts;
+
+#[cfg(test)]
+mod tests;
+
+pub(crate) use answer::{Answer, Examination, Value};
+pub(crate) use formulas::Formula;
+
+use crate::certificate::net::{Proof, completed};
+use crate::cover::Engine;
+use crate::error::{Error, Result};
+use crate::limits::{Limits, Stop};
+use crate::net::Net;
+use board::Board;
+use diagram::Diagrams;
+use rules::Rules;
+use schedule::{Entrant, Race};
+
+/// What is asked of a net.
+pub(crate) struct Request {
+    pub examination: Examination,
+    /// Only UpperBounds reads these.
+    pub formulas: Vec<Formula>,
+    /// Whether to keep proofs, and to use only the methods that have them.
+    pub certify: bool,
+    /// The most markings to explore of a net that allows no acceleration.
+    pub most_nodes: usize,
+}
+
+/// What an examination came to.
+pub(crate) struct Outcome {
+    pub answers: Vec<Answer>,
+    /// The limit that left some formula undecided.
+    pub stop: Option<Stop>,
+    pub proofs: Vec<Proof>,
+}
+
+/// Decides as many formulas as the limits allow. Each is announced as soon as it is decided.
+pub(crate) fn examine(
+    own: &Net,
+    request: &Request,
+    limits: &Limits,
+    announce: &(dyn Fn(&Answer) + Sync),
+) -> Result<Outcome> {
+    let net = &*completed(own);
+    let mut board = empty_board(own, net, request)?;
+    board.evidence = request.certify.then(Default::default);
+    above::rule_out_starved(&mut board);
+    let race = Race::new(board, entrants(net, request), limits, announce);
+    if request.examination == Examination::StateSpace {
+        state_space::enumerate(own, &race, limits)?;
+    }
+    race.run(u64::MAX);
+    let (mut board, stop) = race.finish();
+    let answers = verdicts::answers(&board);
+    if stop.is_none() && answers.iter().any(|answer| answer.value.is_none()) {
+        board.failure.take().map_or(Ok(()), Err)?;
+    }
+    let proofs = if request.certify { proofs::of(&mut board) } else { Vec::new() };
+    if std::env::var_os("DBG").is_some() {
+        let goals = board.open_goals();
+        eprintln!(
+            "open {} dead {} unfired {} bounded {}",
+            goals.len(),
+            board.dead.len(),
+            board.firing.iter().filter(|f| **f == board::Fate::Open).count(),
+            board.bounded
+        );
+    }
+    Ok(Outcome { answers, stop, proofs })
+}
+
+/// The answers that follow from proofs that the checker has accepted.
+pub(crate) fn deduce(own: &Net, request: &Request, proofs: Vec<Proof>) -> Result<Outcome> {
+    let net = &*completed(own);
+    let mut board = empty_board(own, net, request)?;
+    proofs.iter().flat_map(Proof::shows).for_each(|fact| proofs::accept(&mut board, fact));
+    Ok(Outcome { answers: verdicts::answers(&board), stop: None, proofs })
+}
+
+fn empty_board<'a>(own: &Net, net: &'a Net, request: &Request) -> Result<Board<'a>> {
+    let open = own.places.iter().find(|place| place.initial != place.initial_least.into());
+    if let (Examination::StableMarking, Some(place)) = (request.examination, open) {
+        let cause = format!(
+            "StableMarking needs one initial marking, but '{}' has several counts",
+            place.id
+        );
+        return Err(Error::unsupported(cause));
+    }
+    Ok(Board::new(own, net, request.examination, &request.formulas))
+}
+
+/// The engines that suit the net and the request, in the order of their first turns.
+fn entrants<'a>(net: &'a Net, request: &Request) -> Vec<Entrant<'a>> {
+    let (plain, counts) = (Rules::suit(net), request.examination == Examination::StateSpace);
+    let diagrams = Diagrams::suit(net);
+    let pump_from_tree = counts && request.certify;
+    let (forward, backward) = ([Engine::Forward, Engine::Explore], [Engine::Backward]);
+    let entrants = [
+        plain.then(|| Entrant::new(below::Walk::new(), if counts { 1 } else { 3 })),
+        (!counts && above::Exclusion::suits(net))
+            .then(|| Entrant::new(above::Exclusion::new(net), 8)),
+        (!counts).then(|| Entrant::new(above::Equation::new(net), 6)),
+        (plain && !counts).then(|| Entrant::new(below::Chase::new(), 3)),
+        (plain && !counts).then(|| Entrant::new(below::Guided::new(), 2)),
+        diagrams.then(|| Entrant::new(Diagrams::default(), 6)),
+        (!counts || pump_from_tree)
+            .then(|| Entrant::new(above::Trees::new(net, request.most_nodes), 4)),
+        (!counts).then(|| Entrant::new(above::Queries::new(&forward), 3)),
+        (!counts).then(|| Entrant::new(above::Queries::new(&backward), 3)),
+        plain.then(|| Entrant::new(below::Walk::scouting(), if counts { 1 } else { 5 })),
+    ];
+    let only = std::env::var("ONLY").ok();
+    entrants
+        .into_iter()
+        .zip("wpecgdtfbn".chars())
+        .filter(|e| only.as_ref().is_none_or(|o| o.contains(e.1)))
+        .flat_map(|e| e.0)
+        .collect()
+}

@@ -1,0 +1,70 @@
+//! A plain net laid out for fast firing, without the transitions that are known to be dead.
+
+use super::board::{Board, Fate};
+use crate::net::{Class, Net};
+use crate::order::Count;
+
+/// Stands for ω among token counts.
+pub(super) const OMEGA: i64 = i64::MAX;
+/// Weights and initial counts stay below this, so that one firing cannot overflow.
+pub(super) const LARGE: i64 = 1 << 61;
+
+/// `(place or transition, weight or change)`.
+pub(super) type Arcs = Vec<(usize, i64)>;
+
+pub(super) struct Rules {
+    pub initial: Vec<i64>,
+    /// By transition. Both are empty for a dead one.
+    pub needs: Vec<Arcs>,
+    pub effect: Vec<Arcs>,
+    /// By place: the transitions that need it, from the lightest arc up, and those that raise it.
+    pub takers: Vec<Arcs>,
+    pub raisers: Vec<Vec<usize>>,
+    pub live: Vec<usize>,
+    /// The number of arcs and nodes.
+    pub size: u64,
+}
+
+impl Rules {
+    /// Whether a net can be laid out so.
+    pub fn suit(net: &Net) -> bool {
+        let arcs = net.transitions.iter().flat_map(|t| t.pre.iter().chain(&t.post));
+        let initial = net.places.iter().filter_map(|place| place.initial.finite());
+        net.class() == Class::Plain
+            && arcs.map(|arc| arc.1).chain(initial).all(|n| n < LARGE as u64)
+    }
+
+    pub fn new(board: &Board) -> Self {
+        let Net { places, transitions, .. } = board.net;
+        let count = |count: Count| count.finite().map_or(OMEGA, |n| n as i64);
+        let mut rules = Self {
+            initial: places.iter().map(|place| count(place.initial)).collect(),
+            needs: vec![Arcs::new(); transitions.len()],
+            effect: vec![Arcs::new(); transitions.len()],
+            takers: vec![Arcs::new(); places.len()],
+            raisers: vec![Vec::new(); places.len()],
+            live: (0..transitions.len()).filter(|&t| board.firing[t] != Fate::Never).collect(),
+            size: places.len() as u64,
+        };
+        for &t in &rules.live {
+            rules.needs[t] = transitions[t].pre.iter().map(|&(p, n)| (p, n as i64)).collect();
+            rules.effect[t] = transitions[t].effect().iter().map(|&(p, n)| (p, n as i64)).collect();
+            rules.needs[t].iter().for_each(|&(p, n)| rules.takers[p].push((t, n)));
+            rules.effect[t].iter().filter(|e| e.1 > 0).for_each(|e| rules.raisers[e.0].push(t));
+            rules.size += (1 + rules.needs[t].len() + rules.effect[t].len()) as u64;
+        }
+        rules.takers.iter_mut().for_each(|takers| takers.sort_by_key(|arc| arc.1));
+        rules
+    }
+
+    /// Whether so many more transitions have died that a new layout would pay.
+    pub fn are_outdated(&self, board: &Board) -> bool {
+        (board.firing.len() - board.dead.len()) * 16 < self.live.len() * 15
+    }
+
+    /// What each transition adds to the sum of `places`, which are sorted.
+    pub fn gain(&self, transition: usize, places: &[usize]) -> i64 {
+        let inside = self.effect[transition].iter().filter(|e| places.binary_search(&e.0).is_ok());
+        inside.fold(0, |sum, entry| sum.saturating_add(entry.1))
+    }
+}
