@@ -56,6 +56,8 @@ struct Known<'a> {
 /// On the places in `scope`, every reachable marking lies below a member.
 struct Listed<'a> {
     scope: Vec<bool>,
+    /// Whether that member also agrees with it wherever more tokens can disable a transition.
+    exact: bool,
     members: &'a [Marking],
     index: Downward<'a>,
 }
@@ -155,7 +157,7 @@ impl<'a> Known<'a> {
         }
         let index = Downward::new(members.iter().map(Vec::as_slice), self.limits)?;
         sets::check_closed(self.net, members, &index, reading, live.into_iter(), self.limits)?;
-        self.listed.push(Listed { scope, members, index });
+        self.listed.push(Listed { scope, exact: places.is_none(), members, index });
         Ok(())
     }
 
@@ -243,8 +245,22 @@ impl<'a> Known<'a> {
         Region { least: Vec::new(), demands }.lies_within(|least| self.excludes(least), self.limits)
     }
 
+    /// Whether an exact list of markings has none that enables `t`.
+    fn is_never_enabled(&self, t: usize) -> Checked<bool> {
+        let Some(set) = self.listed.iter().find(|set| set.exact) else { return Ok(false) };
+        for member in set.members {
+            self.limits.check()?;
+            if sets::successor(self.net, &self.net.transitions[t], member, Reading::Exact)?
+                .is_some()
+            {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
     fn check_dead(&self, t: usize) -> Checked {
-        require(self.never_leads(t, &[])?, || {
+        require(self.never_leads(t, &[])? || self.is_never_enabled(t)?, || {
             format!("the invariant does not disable '{}'", self.net.transitions[t].id)
         })
     }

@@ -74,16 +74,6 @@ pub(crate) fn examine(
         board.failure.take().map_or(Ok(()), Err)?;
     }
     let proofs = if request.certify { proofs::of(&mut board) } else { Vec::new() };
-    if std::env::var_os("DBG").is_some() {
-        let goals = board.open_goals();
-        eprintln!(
-            "open {} dead {} unfired {} bounded {}",
-            goals.len(),
-            board.dead.len(),
-            board.firing.iter().filter(|f| **f == board::Fate::Open).count(),
-            board.bounded
-        );
-    }
     Ok(Outcome { answers, stop, proofs })
 }
 
@@ -127,11 +117,5 @@ fn entrants<'a>(net: &'a Net, request: &Request) -> Vec<Entrant<'a>> {
         (!counts).then(|| Entrant::new(above::Queries::new(&backward), 3)),
         plain.then(|| Entrant::new(below::Walk::scouting(), if counts { 1 } else { 5 })),
     ];
-    let only = std::env::var("ONLY").ok();
-    entrants
-        .into_iter()
-        .zip("wpecgdtfbn".chars())
-        .filter(|e| only.as_ref().is_none_or(|o| o.contains(e.1)))
-        .flat_map(|e| e.0)
-        .collect()
+    entrants.into_iter().flatten().collect()
 }

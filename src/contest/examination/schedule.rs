@@ -15,6 +15,8 @@ use crate::limits::{Limits, Stop};
 /// The work that an engine is offered in its first turn, and in its longest.
 const FIRST_TURN: u64 = 50_000;
 const LONGEST_TURN: u64 = 10_000_000;
+/// An engine that gets somewhere is charged this many times less.
+const FRUITFUL_DISCOUNT: u64 = 5;
 const NANOSECONDS_PER_WORK: u64 = 3;
 
 /// A method that can be suspended.
@@ -27,6 +29,8 @@ pub(super) trait Engine: Send {
 pub(super) enum Turn {
     /// After this much work.
     Paused(u64),
+    /// The same, but a goal was met or closed.
+    Fruitful(u64),
     /// There is nothing to do until another engine has had a turn.
     Waiting,
     Finished,
@@ -144,20 +148,21 @@ impl<'a> Race<'a> {
                 ((entrant.spent / 4).clamp(FIRST_TURN, LONGEST_TURN), Instant::now());
             let advance = |()| entrant.engine.advance(&self.board, work, &self.limits);
             let turn = self.limits.check().and_then(advance);
-            let done = if let Ok(Turn::Paused(done)) = turn { done } else { 0 };
+            let done =
+                if let Ok(Turn::Paused(done) | Turn::Fruitful(done)) = turn { done } else { 0 };
             let cost = self.charge(done.max(FIRST_TURN), start.elapsed());
             self.take_stock();
             entrant.is_waiting = matches!(turn, Ok(Turn::Waiting));
-            entrant.spent = entrant.spent.saturating_add(if entrant.is_waiting {
-                cost.max(work)
-            } else {
-                cost
+            entrant.spent = entrant.spent.saturating_add(match turn {
+                Ok(Turn::Waiting) => cost.max(work),
+                Ok(Turn::Fruitful(_)) => cost / FRUITFUL_DISCOUNT,
+                _ => cost,
             });
             let mut queue = self.queue();
             queue.spent = queue.spent.saturating_add(cost);
             queue.idle.iter_mut().for_each(|other| other.is_waiting &= entrant.is_waiting);
             match turn {
-                Ok(Turn::Paused(_) | Turn::Waiting) => queue.idle.push(entrant),
+                Ok(Turn::Paused(_) | Turn::Fruitful(_) | Turn::Waiting) => queue.idle.push(entrant),
                 Ok(Turn::Finished) => {}
                 Err(stop) => {
                     drop((queue, entrant));

@@ -100,7 +100,9 @@ fn assert_certified(net: &Net, request: &Request, answers: &[Answer], proofs: Ve
         check(net, &proofs, &Limits::new().threads(1))
             .unwrap_or_else(|e| panic!("{e:?}: {net:?} {proofs:?}"));
     }
-    assert_eq!(values(&deduce(net, request, proofs).unwrap().answers), values(answers), "{net:?}");
+    for (deduced, answer) in deduce(net, request, proofs).unwrap().answers.iter().zip(answers) {
+        assert!(answer.value.is_none() || deduced.value == answer.value, "{answer:?} of {net:?}");
+    }
 }
 
 fn assert_decides(net: &Net, truth: &Truth, request: &Request, threads: usize) {

@@ -151,6 +151,10 @@ impl Engine for Queries {
         };
         let total = if settled == Some(false) { u64::MAX } else { spent(&goal) + done };
         self.spent.insert(goal, total);
-        Ok(Turn::Paused(done + setup))
+        Ok(if settled == Some(true) {
+            Turn::Fruitful(done + setup)
+        } else {
+            Turn::Paused(done + setup)
+        })
     }
 }

@@ -116,8 +116,8 @@ impl Engine for Chase {
             player.report(board);
             chased?;
         }
-        let done = player.game.work - start;
+        let turn = player.end_turn(start);
         self.player = seat;
-        Ok(Turn::Paused(done.max(work)))
+        Ok(turn)
     }
 }

@@ -15,6 +15,9 @@ pub(super) struct Game {
     /// When each transition last became enabled, on the clock of `work`.
     pub since: Vec<u64>,
     pub work: u64,
+    /// The transitions to look out for, and those of them that have become enabled since.
+    pub watched: Vec<bool>,
+    pub sighted: Vec<usize>,
     /// Where each enabled transition is in `enabled`.
     slot: Vec<usize>,
     missing_at_first: Vec<u32>,
@@ -35,6 +38,8 @@ impl Game {
             marked,
             tokens: rules.initial.clone(),
             enabled: Vec::new(),
+            watched: vec![false; missing.len()],
+            sighted: Vec::new(),
             since: vec![0; missing.len()],
             slot: vec![0; missing.len()],
             work: 8 * rules.size,
@@ -93,7 +98,7 @@ impl Game {
     pub fn set(&mut self, place: usize, tokens: i64) {
         let before = std::mem::replace(&mut self.tokens[place], tokens);
         self.marked[place / 64] ^= u64::from((before > 0) != (tokens > 0)) << (place % 64);
-        let Self { rules, missing, enabled, slot, since, work, .. } = self;
+        let Self { rules, missing, enabled, slot, since, work, watched, sighted, .. } = self;
         let (low, high) = (before.min(tokens), before.max(tokens));
         let takers = &rules.takers[place];
         *work += 4;
@@ -108,6 +113,7 @@ impl Game {
                 if missing[t] == 0 {
                     (slot[t], since[t]) = (enabled.len(), *work);
                     enabled.push(t);
+                    sighted.extend(watched[t].then_some(t));
                 }
             } else {
                 disable(t, missing, enabled, slot);

@@ -143,8 +143,8 @@ impl Engine for Guided {
             player.report(board);
             walked?;
         }
-        let done = player.game.work - start;
+        let turn = player.end_turn(start);
         self.player = seat;
-        Ok(Turn::Paused(done))
+        Ok(turn)
     }
 }

@@ -6,7 +6,7 @@ use super::pumps::Pumps;
 use crate::contest::examination::answer::Technique;
 use crate::contest::examination::board::{Board, Fate, Goal};
 use crate::contest::examination::rules::{OMEGA, Rules};
-use crate::contest::examination::schedule::Shared;
+use crate::contest::examination::schedule::{Shared, Turn};
 use crate::contest::examination::trail::{Move, Witness};
 use crate::order::Count;
 
@@ -14,6 +14,7 @@ use crate::order::Count;
 const INFINITE: i128 = 1 << 96;
 /// The most moves in a trail.
 const LONGEST: usize = 1 << 22;
+const LONGEST_ASIDE: usize = 500;
 
 /// A sum of places in the current marking.
 #[derive(Clone, Default)]
@@ -42,6 +43,12 @@ pub(super) struct Player {
     has_fired: Vec<bool>,
     /// The transitions that this trail was the first to fire, and the moves to the last of them.
     first_fired: (Vec<usize>, usize),
+    /// The goals that this trail enabled without firing them, and the moves to there.
+    enabled_only: Vec<(usize, usize)>,
+    /// How long a trail may be for that. In a certificate each takes a run of its own.
+    longest_aside: usize,
+    /// Whether this turn has met a goal.
+    is_fruitful: bool,
     /// Absent once the net is known to be bounded.
     pumps: Option<Pumps>,
     pump_checks: u64,
@@ -84,6 +91,9 @@ impl Player {
             records: Vec::new(),
             first_fired: (Vec::new(), 0),
             pump_checks: 0,
+            enabled_only: Vec::new(),
+            longest_aside: if board.evidence.is_some() { LONGEST_ASIDE } else { LONGEST },
+            is_fruitful: false,
             pump_work: 0,
         }
     }
@@ -97,6 +107,12 @@ impl Player {
         }
         for (has_fired, &fate) in self.has_fired.iter_mut().zip(&board.firing) {
             *has_fired = fate == Fate::Happens;
+        }
+        self.game.watched.fill(false);
+        for goal in &self.goals {
+            if let &Goal::Fire(transition) = goal {
+                self.game.watched[transition] = true;
+            }
         }
         self.pumps.take_if(|_| board.bounded);
         self.game.work += (self.has_fired.len() + self.gauges_of.len()) as u64;
@@ -166,12 +182,26 @@ impl Player {
             self.first_fired.1 = self.trail.len();
             self.finds += 1;
         }
+        self.note_sightings();
         // Losses go first, so that no sum passes through a value that it does not reach.
         for gains in [false, true] {
             for at in 0..self.game.rules.effect[transition].len() {
                 let (place, change) = self.game.rules.effect[transition][at];
                 if (change > 0) == gains && self.game.tokens[place] != OMEGA {
                     self.gauge(place, (change * times).into());
+                }
+            }
+        }
+    }
+
+    /// A transition that is enabled is as good as fired.
+    fn note_sightings(&mut self) {
+        while let Some(t) = self.game.sighted.pop() {
+            if self.game.is_enabled(t) && self.trail.len() <= self.longest_aside {
+                self.game.watched[t] = false;
+                if !std::mem::replace(&mut self.has_fired[t], true) {
+                    self.enabled_only.push((t, self.trail.len()));
+                    self.finds += 1;
                 }
             }
         }
@@ -215,10 +245,14 @@ impl Player {
 
     /// Puts the news of this trail on the board. It must come before the next restart.
     pub fn report(&mut self, board: &Shared) {
-        if self.records.is_empty() && self.first_fired.0.is_empty() {
+        if self.records.is_empty() && self.first_fired.0.is_empty() && self.enabled_only.is_empty()
+        {
             return;
         }
         let mut board = board.lock();
+        self.is_fruitful |= !self.records.is_empty()
+            || !self.enabled_only.is_empty()
+            || self.first_fired.0.iter().any(|&t| self.game.watched[t]);
         for sum in self.records.drain(..) {
             let Some((value, length)) = self.gauges[sum].record.take() else { continue };
             let finite = Count::Finite(value.try_into().unwrap_or(u64::MAX));
@@ -227,5 +261,20 @@ impl Player {
         }
         let (fired, length) = std::mem::take(&mut self.first_fired);
         board.observe(&fired, &[], || Witness::Trail(self.trail[..length].into()), self.technique);
+        for (t, length) in self.enabled_only.drain(..) {
+            let witness =
+                || Witness::Trail([&self.trail[..length], &[Move::once(t)]].concat().into());
+            board.observe(&[t], &[], witness, self.technique);
+        }
+    }
+
+    /// How the turn went that began when the game had done this much work.
+    pub fn end_turn(&mut self, start: u64) -> Turn {
+        let work = self.game.work - start;
+        if std::mem::take(&mut self.is_fruitful) {
+            Turn::Fruitful(work)
+        } else {
+            Turn::Paused(work)
+        }
     }
 }

@@ -78,7 +78,7 @@ impl Walk {
             choices: [1, 2, 3, 6, 16, 48][self.rng.below(6)],
             bulk: [0, 0, 1, 4][self.rng.below(4)],
             patience: PATIENCE
-                << self.walks.trailing_zeros().min(if self.scout.is_some() { 3 } else { 14 }),
+                << self.walks.trailing_zeros().min(if self.scout.is_some() { 6 } else { 14 }),
         }
     }
 
@@ -97,11 +97,12 @@ impl Walk {
     /// Starts from the archive, and at times goes on by plan to transitions that have never fired.
     fn start_scouting(&mut self, player: &mut Player, limits: &Limits) -> Result<(), Stop> {
         let (places, transitions) = (player.game.tokens.len(), self.firings.len());
+        player.archive.take_if(|archive| archive.is_spent());
         let archive = player.archive.get_or_insert_with(|| Archive::new(places, transitions));
-        archive.file(&player.trail, &mut self.rng);
+        archive.file(&player.trail);
         let (trail, length) = archive.pick(&mut self.firings, &mut self.rng);
         player.replay(&trail[..length]);
-        let Some(planner) = self.scout.as_mut().filter(|_| self.rng.below(2) == 0) else {
+        let Some(planner) = self.scout.as_mut().filter(|_| self.rng.below(3) == 0) else {
             return Ok(());
         };
         planner.reprice(&mut player.game, &mut self.rng);
@@ -202,8 +203,8 @@ impl Engine for Walk {
             player.report(board);
             walked?;
         }
-        let done = player.game.work - start;
+        let turn = player.end_turn(start);
         self.player = seat;
-        Ok(Turn::Paused(done))
+        Ok(turn)
     }
 }

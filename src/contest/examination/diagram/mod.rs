@@ -14,60 +14,47 @@ use super::schedule::{Engine, Shared, Turn};
 use super::trail::Witness;
 use crate::limits::{Limits, Stop};
 use crate::net::Net;
-use order::Hypergraph;
+use forest::Node;
+use order::{Heuristic, Hypergraph};
 use reachable::{Reachable, Tally};
 use saturation::{Halt, MOST_TOKENS, Saturation};
 
 const BY: Technique = Technique::DecisionDiagrams;
 const MOST_PLACES: usize = 1 << 14;
+/// The most pairs of arcs that share a transition.
+const MOST_NEIGHBOURS: usize = 1 << 25;
+const FIRST_ATTEMPT: u64 = 250_000;
 /// The stack that the recursion may need for each level, in any build profile.
 const STACK_PER_LEVEL: usize = 4 << 10;
+
+/// The orders, from the one that most often does well.
+const ORDERS: [Heuristic; 6] = [
+    Heuristic::GreedyThenForce,
+    Heuristic::File,
+    Heuristic::Sloan { weight: 16 },
+    Heuristic::Greedy { upside_down: false },
+    Heuristic::Sloan { weight: 1 },
+    Heuristic::Greedy { upside_down: true },
+];
 
 /// Saturations under different orders, which take turns.
 #[derive(Default)]
 pub(super) struct Diagrams {
     layout: Option<(Rules, Hypergraph)>,
-    orders: Vec<Vec<usize>>,
-    tried: usize,
+    orders_tried: usize,
     racers: Vec<Saturation>,
 }
 
 impl Diagrams {
     pub fn suit(net: &Net) -> bool {
         let exact = net.places.iter().all(|place| place.initial == place.initial_least.into());
-        exact && net.places.len() <= MOST_PLACES && Rules::suit(net)
+        let neighbours: usize =
+            net.transitions.iter().map(|t| (t.pre.len() + t.post.len()).pow(2)).sum();
+        exact
+            && net.places.len() <= MOST_PLACES
+            && neighbours <= MOST_NEIGHBOURS
+            && Rules::suit(net)
     }
-}
-
-fn order(
-    graph: &mut Hypergraph,
-    number: usize,
-    limits: &Limits,
-) -> Result<Option<Vec<usize>>, Stop> {
-    let first = graph.places.first().copied().unwrap_or(0);
-    let number = std::env::var("ORD")
-        .map_or(number, |s| s.split(',').nth(number).map_or(99, |s| s.parse().unwrap()));
-    let mut order = match number / 2 {
-        0 => graph.force(graph.places.clone(), limits)?,
-        1 => graph.greedy(first, limits)?,
-        2 => graph.sloan(1, limits)?,
-        3 => graph.places.clone(),
-        4 => {
-            let o = graph.greedy(first, limits)?;
-            graph.force(o, limits)?
-        }
-        5 => graph.sloan(16, limits)?,
-        6 => {
-            let o = graph.sloan(2, limits)?;
-            graph.force(o, limits)?
-        }
-        _ => return Ok(None),
-    };
-    order = graph.upright(order);
-    if number % 2 == 1 {
-        order.reverse();
-    }
-    Ok(Some(order))
 }
 
 impl Engine for Diagrams {
@@ -80,10 +67,10 @@ impl Engine for Diagrams {
         if graph.places.iter().any(|&place| rules.initial[place] > MOST_TOKENS) {
             return Ok(Turn::Finished);
         }
-        while let Some(order) = order(graph, self.tried, limits)? {
-            self.tried += 1;
-            if !self.orders.contains(&order) {
-                self.orders.push(order.clone());
+        if let Some(&heuristic) = ORDERS.get(self.orders_tried) {
+            self.orders_tried += 1;
+            let order = graph.order(heuristic, limits)?;
+            if self.racers.iter().all(|racer| racer.places != order) {
                 self.racers.push(Saturation::new(rules, order));
             }
         }
@@ -91,33 +78,31 @@ impl Engine for Diagrams {
             return Ok(Turn::Finished);
         };
         let before = racer.work;
-        let stack = (1 << 18) + STACK_PER_LEVEL * racer.places.len();
-        let attempt = std::thread::scope(|scope| {
-            let thread = std::thread::Builder::new().stack_size(stack);
-            let thread = thread.spawn_scoped(scope, || racer.attempt(work.max(before / 2), limits));
-            thread
-                .map_err(|_| Stop::Memory)?
-                .join()
-                .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-        });
-        match attempt {
+        match attempt(racer, work.max(before / 3).max(FIRST_ATTEMPT), limits) {
             Ok(root) => {
                 let reachable = Reachable::new(rules, &racer.forest, root, &racer.places, limits)?;
-                if std::env::var_os("DBG").is_some() {
-                    eprintln!(
-                        "DD work {} span {} nodes {}",
-                        racer.work,
-                        graph.total_span(&racer.places),
-                        reachable.layers.iter().map(|l| l.nodes.len()).sum::<usize>()
-                    );
-                }
                 conclude(&reachable, rules, board, limits).map(|()| Turn::Finished)
             }
-            Err(Halt::OutOfWork) => Ok(Turn::Paused(racer.work - before)),
+            Err(Halt::OutOfWork) => {
+                Ok(Turn::Paused(racer.work - before + std::mem::take(&mut graph.work)))
+            }
             Err(Halt::TooManyTokens) => Ok(Turn::Finished),
             Err(Halt::Stop(stop)) => Err(stop),
         }
     }
+}
+
+/// Goes on with a saturation, on a stack that is deep enough for it.
+fn attempt(racer: &mut Saturation, work: u64, limits: &Limits) -> Result<Node, Halt> {
+    let thread =
+        std::thread::Builder::new().stack_size(STACK_PER_LEVEL * (64 + racer.places.len()));
+    std::thread::scope(|scope| {
+        let thread = thread.spawn_scoped(scope, || racer.attempt(work, limits));
+        thread
+            .map_err(|_| Stop::Memory)?
+            .join()
+            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
 }
 
 fn conclude(

@@ -11,6 +11,19 @@ use crate::limits::{Limits, Stop};
 
 const FORCE_ROUNDS: usize = 60;
 
+#[derive(Clone, Copy)]
+pub(super) enum Heuristic {
+    /// The order of the file, which often keeps each component's places together.
+    File,
+    Greedy {
+        upside_down: bool,
+    },
+    GreedyThenForce,
+    Sloan {
+        weight: i64,
+    },
+}
+
 /// The places that can change, and the groups of them that a transition touches.
 pub(super) struct Hypergraph {
     pub places: Vec<usize>,
@@ -43,6 +56,23 @@ impl Hypergraph {
         Self { places, groups, groups_of, work: 20 * rules.size }
     }
 
+    /// The places from the lowest level up.
+    pub fn order(&mut self, heuristic: Heuristic, limits: &Limits) -> Result<Vec<usize>, Stop> {
+        let order = match heuristic {
+            Heuristic::File => self.places.clone(),
+            Heuristic::Greedy { .. } => self.greedy(limits)?,
+            Heuristic::GreedyThenForce => {
+                self.greedy(limits).and_then(|order| self.force(order, limits))?
+            }
+            Heuristic::Sloan { weight } => self.sloan(weight, limits)?,
+        };
+        let mut order = self.upright(order);
+        if let Heuristic::Greedy { upside_down: true } = heuristic {
+            order.reverse();
+        }
+        Ok(order)
+    }
+
     /// The lowest and the highest level of each group.
     fn extents(&self, order: &[usize]) -> impl Iterator<Item = (usize, usize)> {
         let mut level = vec![0; self.groups_of.len()];
@@ -53,12 +83,12 @@ impl Hypergraph {
             .map(move |group| group.iter().map(|&p| level[p]).fold((usize::MAX, 0), widen))
     }
 
-    pub fn total_span(&self, order: &[usize]) -> usize {
+    fn total_span(&self, order: &[usize]) -> usize {
         self.extents(order).map(|(low, high)| high - low).sum()
     }
 
     /// Turns an order so that the transitions' tops are low, which is what saturation likes.
-    pub fn upright(&self, mut order: Vec<usize>) -> Vec<usize> {
+    fn upright(&self, mut order: Vec<usize>) -> Vec<usize> {
         if self.extents(&order).map(|(low, high)| low + high + 1).sum::<usize>()
             > order.len() * self.groups.len()
         {
@@ -68,7 +98,7 @@ impl Hypergraph {
     }
 
     /// Aloul, Markov and Sakallah's FORCE: each place moves to the centre of its groups.
-    pub fn force(&mut self, mut order: Vec<usize>, limits: &Limits) -> Result<Vec<usize>, Stop> {
+    fn force(&mut self, mut order: Vec<usize>, limits: &Limits) -> Result<Vec<usize>, Stop> {
         let mut best = (self.total_span(&order), order.clone());
         let (mut position, mut stale) = (vec![0.0; self.groups_of.len()], 0);
         let mean = |members: &[usize], values: &[f64]| {
@@ -96,12 +126,11 @@ impl Hypergraph {
     }
 
     /// After Noack: the next place is the one whose groups are, on average, the most complete.
-    pub fn greedy(&mut self, first: usize, limits: &Limits) -> Result<Vec<usize>, Stop> {
+    fn greedy(&mut self, limits: &Limits) -> Result<Vec<usize>, Stop> {
         const WHOLE: u64 = 1 << 20;
         let (mut pull, mut placed) =
             (vec![0; self.groups_of.len()], vec![false; self.groups_of.len()]);
-        let mut queue: BinaryHeap<_> =
-            self.places.iter().map(|&p| (u64::from(p == first), Reverse(p))).collect();
+        let mut queue: BinaryHeap<_> = self.places.iter().map(|&p| (0, Reverse(p))).collect();
         let mut order = Vec::new();
         while let Some((_, Reverse(place))) = queue.pop() {
             if std::mem::replace(&mut placed[place], true) {
@@ -122,7 +151,7 @@ impl Hypergraph {
 
     /// Sloan's profile reduction: the next place is the one that opens the fewest new places, with
     /// a pull away from one end of the net toward the other.
-    pub fn sloan(&mut self, weight: i64, limits: &Limits) -> Result<Vec<usize>, Stop> {
+    fn sloan(&mut self, weight: i64, limits: &Limits) -> Result<Vec<usize>, Stop> {
         let size = self.groups_of.len();
         let (mut order, mut placed) = (Vec::new(), vec![false; size]);
         let (mut seen, mut open) = (vec![false; size], vec![false; self.groups.len()]);

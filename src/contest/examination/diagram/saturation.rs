@@ -117,10 +117,6 @@ impl Saturation {
         }
     }
 
-    pub fn levels_done(&self) -> usize {
-        self.closed.0
-    }
-
     /// The set of all reachable markings, if `work` more is enough.
     pub fn attempt(&mut self, work: u64, limits: &Limits) -> Result<Node, Halt> {
         self.until = self.work.saturating_add(work);
