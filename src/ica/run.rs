@@ -1,5 +1,7 @@
 //! Faulty runs: made from a sequence of rules, and replayed against the literal semantics.
 
+use std::collections::BTreeMap;
+
 use foldhash::HashMap;
 
 use super::machine::{Action, Configuration, Errors, Machine, Target};
@@ -87,23 +89,26 @@ impl Run {
     /// The list ends early at a step that cannot be taken.
     pub fn replay<'a>(&'a self, machine: &'a Machine) -> impl Iterator<Item = Configuration> + 'a {
         let mut state = machine.initial.state;
-        let mut values = machine.initial.values(machine.counters.len());
+        let mut values: BTreeMap<usize, u64> = machine.initial.finite().collect();
         let started = raise(&mut values, &self.spurious_before);
         self.segments.iter().map_while(move |segment| {
             started?;
             for step in segment.unrolled() {
                 let rule = Some(&machine.rules[step.rule]).filter(|rule| rule.from == state)?;
                 for &(counter, action) in &rule.actions {
-                    values[counter] = match action {
-                        Action::Inc(n) => values[counter].checked_add(n)?,
-                        Action::Dec(n) => values[counter].checked_sub(n)?,
-                        Action::Zero => (values[counter] == 0).then_some(0)?,
+                    let value = values.entry(counter).or_default();
+                    *value = match action {
+                        Action::Inc(n) => value.checked_add(n)?,
+                        Action::Dec(n) => value.checked_sub(n)?,
+                        Action::Zero => (*value == 0).then_some(0)?,
                     };
                 }
                 raise(&mut values, &step.spurious)?;
                 state = rule.to;
             }
-            Some(Configuration::from_values(state, &values))
+            values.retain(|_, value| *value > 0);
+            let counters = values.iter().map(|(&counter, &n)| (counter, n.into())).collect();
+            Some(Configuration { state, counters })
         })
     }
 
@@ -126,9 +131,10 @@ impl Segment {
     }
 }
 
-fn raise(values: &mut [u64], increments: &Increments) -> Option<()> {
+fn raise(values: &mut BTreeMap<usize, u64>, increments: &Increments) -> Option<()> {
     for &(counter, amount) in increments {
-        values[counter] = values[counter].checked_add(amount)?;
+        let value = values.entry(counter).or_default();
+        *value = value.checked_add(amount)?;
     }
     Some(())
 }
