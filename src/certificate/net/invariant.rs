@@ -149,8 +149,13 @@ impl<'a> Known<'a> {
         places.unwrap_or_default().iter().for_each(|&p| scope[p] = true);
         let reading =
             if places.is_some() { Reading::Ideal { scope: &scope } } else { Reading::Exact };
+        // A transition that changes nothing still decides where an exact list has to be exact.
+        let relevant = match reading {
+            Reading::Exact => (0..self.net.transitions.len()).collect(),
+            Reading::Ideal { .. } => self.changing((0..scope.len()).filter(|&p| scope[p]), true),
+        };
         let mut live = Vec::new();
-        for t in self.changing((0..scope.len()).filter(|&p| scope[p]), places.is_some()) {
+        for t in relevant {
             if !self.never_leads(t, &[])? {
                 live.push(t);
             }

@@ -7,6 +7,7 @@ use crate::certificate::{Amount, Int};
 use crate::cover::{Portfolio, Question, tree_proofs};
 use crate::input::mutate::{cases, mutate};
 use crate::karp_miller;
+use crate::order::sparse;
 
 const KINDS: [Kind; 5] =
     [Kind::Plain, Kind::Open, Kind::StronglyIncreasing, Kind::Transfers, Kind::Inhibitors];
@@ -136,7 +137,14 @@ fn random_part(rng: &mut Rng, net: &Net, earlier: usize) -> Part {
         weights.push((p, Int::new(n as i64 * [sign, sign, sign, -sign][rng.below(4)])))
     });
     let inequality = Inequality::inductive(weights, Int::new(sign * rng.below(8) as i64));
-    match rng.below(6) {
+    let start = sparse(&certificate::completed(net).initial_marking());
+    match rng.below(8) {
+        6 => Part::Markings(vec![start]),
+        7 => {
+            let places: Vec<_> = arcs.iter().map(|arc| arc.0).collect();
+            let ideal = start.into_iter().filter(|entry| places.contains(&entry.0)).collect();
+            Part::Below { places, ideals: vec![ideal] }
+        }
         0 => Part::Empty(arcs.iter().map(|arc| arc.0).collect()),
         1 => Part::Avoids(random_target(rng, net).alternatives),
         2 | 3 if earlier > 0 => {
@@ -177,4 +185,12 @@ fn guessed_evidence_and_guessed_facts_are_refused_or_true() {
         }
     }
     assert!(accepted > 3_000, "{accepted}");
+}
+
+#[test]
+fn a_test_that_changes_nothing_is_not_dead_for_the_largest_initial_marking_alone() {
+    let net = Net::parse("vars p rules p = 0 -> ; init p in [0, 3] target p >= 4").unwrap();
+    let parts = vec![Part::Markings(vec![vec![(0, Count::Finite(3))]])];
+    let proof = Proof::Invariant { shows: vec![Fact::Dead(vec![0])], parts };
+    assert!(!judge(&proof, &Literal::new(&net), &net, &one_thread()));
 }
