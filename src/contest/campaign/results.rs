@@ -153,6 +153,8 @@ impl Journal {
 
 #[cfg(test)]
 mod tests {
+    use std::collections::BTreeSet;
+
     use super::*;
     use crate::contest::campaign::Scratch;
 
@@ -176,9 +178,9 @@ mod tests {
     fn a_file_cut_at_any_byte_resumes_to_the_same_file() {
         let whole = Results::parse(STORED.as_bytes()).unwrap();
         let scratch = Scratch::new().unwrap();
-        let path = scratch.path().join("results");
         let line_ends = STORED.match_indices('\n').flat_map(|(at, _)| [at, at + 1]);
-        for cut in (0..STORED.len()).step_by(41).chain(line_ends) {
+        for cut in (0..STORED.len()).step_by(41).chain(line_ends).collect::<BTreeSet<_>>() {
+            let path = scratch.path().join(cut.to_string());
             fs::write(&path, &STORED.as_bytes()[..cut]).unwrap();
             let (mut journal, kept) = Journal::open(&path, &whole.settings).unwrap();
             assert_eq!(kept.len(), STORED[..cut].matches('\n').count().saturating_sub(1));
@@ -195,6 +197,7 @@ mod tests {
         fs::write(&path, "notes without a newline").unwrap();
         assert!(Journal::open(&path, &settings).is_err());
         assert_eq!(fs::read_to_string(&path).unwrap(), "notes without a newline");
+        let path = scratch.path().join("busy");
         fs::write(&path, STORED).unwrap();
         let _first = Journal::open(&path, &settings).unwrap();
         assert!(Journal::open(&path, &settings).err().unwrap().message().contains("another"));
