@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use super::Halt;
 use crate::limits::{Limits, Stop};
 use crate::order::{Count, Layout, Recode, swar};
-use crate::sys;
+use crate::sys::{self, simd};
 
 /// Nodes are numbered with 32 bits, with room for the numbers of shards.
 pub(super) const MOST_NODES: usize = 3 << 30;
@@ -106,19 +106,42 @@ impl Store {
     /// The least row that is above every label.
     pub fn peak(&self) -> Vec<u64> {
         let high = self.layout.high();
-        let join = |mut peak: Vec<u64>, rows: &[u64]| {
-            for row in rows.chunks_exact(high.len()) {
-                for ((peak, &word), &high) in peak.iter_mut().zip(row).zip(high) {
-                    if swar::excess(word, *peak, high) != 0 {
-                        *peak = swar::min_max(word, *peak, high).1;
-                    }
-                }
-            }
-            peak
-        };
+        let join = |peak, rows: &[u64]| simd::dispatch(Join { peak, rows, high });
         let zero = || vec![0; high.len()];
-        let parts = self.shards.par_iter().flat_map(|rows| rows.par_chunks(high.len() << 14));
+        let parts = self.shards.par_iter().flat_map(|rows| rows.par_chunks(high.len() << 16));
         parts.map(|rows| join(zero(), rows)).reduce(zero, |a, b| join(a, &b))
+    }
+}
+
+/// Raises `peak` to the rows.
+struct Join<'a> {
+    peak: Vec<u64>,
+    rows: &'a [u64],
+    high: &'a [u64],
+}
+
+impl simd::Job for Join<'_> {
+    type Output = Vec<u64>;
+
+    #[inline(always)]
+    fn run<I: simd::Isa>(self, _: I) -> Vec<u64> {
+        let Self { mut peak, rows, high } = self;
+        // Few rows raise the peak, so a stretch is first compared with it as one long row.
+        let highs = high.repeat(256usize.div_ceil(high.len()));
+        let mut peaks = peak.repeat(highs.len() / high.len());
+        for stretch in rows.chunks(highs.len()) {
+            let mut excess = 0;
+            for ((&word, &peak), &high) in stretch.iter().zip(&peaks).zip(&highs) {
+                excess |= swar::excess(word, peak, high);
+            }
+            if excess != 0 {
+                for (&word, at) in stretch.iter().zip((0..high.len()).cycle()) {
+                    peak[at] = swar::min_max(word, peak[at], high[at]).1;
+                }
+                peaks.chunks_exact_mut(high.len()).for_each(|row| row.copy_from_slice(&peak));
+            }
+        }
+        peak
     }
 }
 

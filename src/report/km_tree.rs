@@ -123,9 +123,8 @@ impl Report<'_> {
         let mut groups = by_bound.chunk_by(|a, b| a.0 == b.0);
         for group in groups.by_ref().take(LISTED / 2) {
             let label = match group[0].0 {
-                None => "bound unknown".into(),
+                None => "unknown".into(),
                 Some(Count::Omega) => "unbounded".into(),
-                Some(Count::ZERO) => "always empty".into(),
                 Some(Count::Finite(n)) => format!("at most {}", grouped(n)),
             };
             let fitting = group.iter().scan(0, |width, entry| {
@@ -138,7 +137,7 @@ impl Report<'_> {
             0 => Ok(()),
             more => row(
                 out,
-                "lower bounds",
+                "the rest",
                 format_args!("{}; --json lists all", counted(more, "more place")),
             ),
         }
@@ -146,7 +145,7 @@ impl Report<'_> {
 
     fn write_covering(&self, out: &mut dyn Write, places: &[&str]) -> io::Result<()> {
         let (Some(size), Some(covering)) = (self.tree.covering_size(), self.tree.covering()) else {
-            return row(out, "covering set", "unknown");
+            return row(out, "covering", "unknown");
         };
         let lines = covering.map(|marking| marking_text(&marking, places));
         let few: Vec<String> = self
@@ -160,7 +159,7 @@ impl Report<'_> {
         let shown = self.list_covering
             || (size <= SMALL_COVERING && few.iter().all(|line| line.len() < 100));
         let hint = if shown { "" } else { "; --covering lists them" };
-        row(out, "covering set", format_args!("{}{hint}", counted(size, "maximal marking")))?;
+        row(out, "covering", format_args!("{}{hint}", counted(size, "maximal marking")))?;
         lines.take(if shown { size } else { 0 }).try_for_each(|line| row(out, "", line))
     }
 

@@ -1,10 +1,13 @@
 //! Plain transitions compiled for one layout: a test or a change handles a whole word at once.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 use super::Goal;
+use super::commuting::{Commuting, Tie};
 use crate::karp_miller::rules::{Rules, key_of};
 use crate::order::{Count, Layout, swar};
+use crate::sys::simd::Isa;
 
 pub(super) struct Code {
     pub goal: Goal,
@@ -13,6 +16,30 @@ pub(super) struct Code {
     bodies: Vec<Body>,
     tests: Vec<Test>,
     changes: Vec<Change>,
+    /// For each transition, the sieves of those tied to it, made when first needed.
+    sieves: Vec<OnceLock<Option<Box<[Sieve]>>>>,
+    layout: Layout,
+}
+
+/// One test each of up to eight transitions, all on the same word.
+pub(super) struct Sieve {
+    needs: [u64; 8],
+    pub transitions: [u32; 8],
+    high: u64,
+    word: u32,
+    present: u8,
+}
+
+impl Sieve {
+    /// A bit for each transition that passes.
+    #[inline(always)]
+    pub fn passing(&self, isa: impl Isa, row: &[u64]) -> u8 {
+        let (mut shortfalls, word) = (self.needs, row[self.word as usize]);
+        for shortfall in &mut shortfalls {
+            *shortfall = swar::excess(*shortfall, word, self.high);
+        }
+        isa.zero_lanes(shortfalls) & self.present
+    }
 }
 
 /// The tokens needed in one word. The default passes.
@@ -59,7 +86,10 @@ impl Code {
     pub fn new(rules: &Rules, layout: &Layout, goal: Goal) -> Self {
         let count = rules.net.transitions.len();
         let (guards, bodies) = (vec![Default::default(); count], vec![Body::default(); count]);
-        let mut code = Self { goal, guards, bodies, tests: Vec::new(), changes: Vec::new() };
+        let sieves = (0..count).map(|_| OnceLock::new()).collect();
+        let (tests, changes) = (Vec::new(), Vec::new());
+        let mut code =
+            Self { goal, guards, bodies, tests, changes, sieves, layout: layout.clone() };
         for &t in rules.usable() {
             let tests = code.add_tests(t as usize, &rules.net.transitions[t as usize].pre, layout);
             let effect = rules.effect(t);
@@ -110,6 +140,35 @@ impl Code {
             });
         }
         start..self.changes.len() as u32
+    }
+
+    /// Sieves that let pass every enabled transition that is tied to this one, and few others.
+    /// `None` if there are too many ties.
+    #[inline(always)]
+    pub fn sieves(&self, transition: u32, commuting: &Commuting) -> Option<&[Sieve]> {
+        self.sieves[transition as usize]
+            .get_or_init(|| self.make_sieves(transition, commuting))
+            .as_deref()
+    }
+
+    fn make_sieves(&self, transition: u32, commuting: &Commuting) -> Option<Box<[Sieve]>> {
+        let test_of = |&Tie { transition, place }: &Tie| {
+            let Body { tests, .. } = &self.bodies[transition as usize];
+            let rest = &self.tests[tests.start as usize..tests.end as usize];
+            let word = self.layout.value_field(place as usize).word as usize;
+            let mut tests = self.guards[transition as usize].iter().chain(rest);
+            (word, tests.find(|test| test.word == word).map_or(0, |test| test.need), transition)
+        };
+        let mut tests: Vec<_> = commuting.tied(transition)?.iter().map(test_of).collect();
+        tests.sort_unstable();
+        let sieve = |tests: &[(usize, u64, u32)]| Sieve {
+            needs: std::array::from_fn(|lane| tests.get(lane).map_or(0, |test| test.1)),
+            transitions: std::array::from_fn(|lane| tests.get(lane).map_or(0, |test| test.2)),
+            high: self.layout.high()[tests[0].0],
+            word: tests[0].0 as u32,
+            present: u8::MAX >> (8 - tests.len()),
+        };
+        Some(tests.chunk_by(|a, b| a.0 == b.0).flat_map(|word| word.chunks(8)).map(sieve).collect())
     }
 
     /// False if the transition is disabled, and usually true only if it is enabled.

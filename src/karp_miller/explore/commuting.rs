@@ -16,7 +16,13 @@ use std::sync::OnceLock;
 use crate::karp_miller::rules::Rules;
 
 /// With more ties than this, finding the enabled transitions from the marking is cheaper.
-const MOST_TIES: usize = 384;
+const MOST_TIES: usize = 1024;
+
+/// A tied transition, and the place it needs that is the likeliest to be empty.
+pub(super) struct Tie {
+    pub transition: u32,
+    pub place: u32,
+}
 
 pub(super) struct Commuting<'a> {
     rules: &'a Rules<'a>,
@@ -25,7 +31,7 @@ pub(super) struct Commuting<'a> {
     taking: Vec<Vec<u32>>,
     /// Rings of the transitions with equal effects.
     next_twin: Vec<u32>,
-    ties: Vec<OnceLock<Option<Box<[u32]>>>>,
+    ties: Vec<OnceLock<Option<Box<[Tie]>>>>,
 }
 
 impl<'a> Commuting<'a> {
@@ -61,12 +67,11 @@ impl<'a> Commuting<'a> {
     }
 
     /// The transitions tied to this one, unless they are too many.
-    #[inline(always)]
-    pub fn tied(&self, transition: u32) -> Option<&[u32]> {
+    pub fn tied(&self, transition: u32) -> Option<&[Tie]> {
         self.ties[transition as usize].get_or_init(|| self.find_tied(transition)).as_deref()
     }
 
-    fn find_tied(&self, transition: u32) -> Option<Box<[u32]>> {
+    fn find_tied(&self, transition: u32) -> Option<Box<[Tie]>> {
         let gains = self.rules.effect(transition).iter().filter(|change| change.1 > 0);
         let fed = gains.flat_map(|&(p, _)| &self.needing[p]);
         let needs = self.rules.net.transitions[transition as usize].pre.iter();
@@ -74,6 +79,16 @@ impl<'a> Commuting<'a> {
         let mut tied: Vec<u32> = fed.chain(rivals).copied().collect();
         tied.sort_unstable();
         tied.dedup();
-        (tied.len() <= MOST_TIES).then(|| tied.into())
+        let transitions = &self.rules.net.transitions;
+        let filled = &transitions[transition as usize].post;
+        // A place that was just filled tells nothing, and one that few need tends to be empty.
+        let odds = |&p: &usize| {
+            (filled.binary_search_by_key(&p, |arc| arc.0).is_ok(), self.needing[p].len())
+        };
+        let tie = |&tied: &u32| {
+            let place = transitions[tied as usize].pre.iter().map(|arc| arc.0).min_by_key(odds)?;
+            Some(Tie { transition: tied, place: place as u32 })
+        };
+        (tied.len() <= MOST_TIES).then(|| tied.iter().filter_map(tie).collect())
     }
 }

@@ -4,9 +4,11 @@ use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::View;
+use super::code::Code;
 use super::shard::{self, Bucket, KNOWN};
 use crate::karp_miller::rules::hash_of;
 use crate::karp_miller::store::Node;
+use crate::order::swar;
 use crate::sys::simd::{self, Isa};
 
 /// The successors of some nodes, in buffers that are reused.
@@ -72,27 +74,47 @@ impl Piece {
 
     /// Puts into `trying` the transitions that are worth trying and may fire, and counts them.
     #[inline(always)]
-    fn choose(&mut self, view: &View, node: usize, row: &[u64]) -> usize {
+    fn choose(&mut self, isa: impl Isa, view: &View, node: usize, row: &[u64]) -> usize {
         let View { store, code, commuting, rules, .. } = view;
         let Node { parent, transition, .. } = store.nodes[node];
-        let Some(tied) = (node != 0).then(|| commuting.tied(transition)).flatten() else {
+        let Some(sieves) = (node != 0).then(|| code.sieves(transition, commuting)).flatten() else {
             rules.candidates(&store.layout, row, &mut self.scanned);
             self.scanned.sort_unstable();
             self.trying[..self.scanned.len()].copy_from_slice(&self.scanned);
             return self.scanned.len();
         };
         let mut count = 0;
-        let mut consider = |t: u32| {
-            let is_first_try =
-                std::mem::replace(&mut self.tried_at[t as usize], node as u32) != node as u32;
-            self.trying[count] = t;
-            count += usize::from(is_first_try & code.may_fire(t, row));
-        };
-        tied.iter().for_each(|&t| consider(t));
+        for sieve in sieves {
+            for lane in swar::ones(sieve.passing(isa, row).into()) {
+                count = self.consider(sieve.transitions[lane], node, code, row, count);
+            }
+        }
+        if count > 1 {
+            // Sieves follow the layout, which depends on the batches. The tree must not.
+            self.trying[..count].sort_unstable();
+        }
         for sibling in store.nodes[node..].iter().take_while(|sibling| sibling.parent == parent) {
-            commuting.twins(sibling.transition).for_each(&mut consider);
+            for twin in commuting.twins(sibling.transition) {
+                count = self.consider(twin, node, code, row, count);
+            }
         }
         count
+    }
+
+    /// Adds a transition after the `count` in `trying` if it may fire and is not there, without a
+    /// branch. Gives the new count.
+    #[inline(always)]
+    fn consider(
+        &mut self,
+        transition: u32,
+        node: usize,
+        code: &Code,
+        row: &[u64],
+        count: usize,
+    ) -> usize {
+        let last_try = std::mem::replace(&mut self.tried_at[transition as usize], node as u32);
+        self.trying[count] = transition;
+        count + usize::from((last_try != node as u32) & code.may_fire(transition, row))
     }
 
     #[inline(always)]
@@ -136,11 +158,11 @@ impl simd::Job for Expand<'_> {
     type Output = ();
 
     #[inline(always)]
-    fn run<I: Isa>(self, _: I) {
+    fn run<I: Isa>(self, isa: I) {
         let Self { piece, view, nodes } = self;
         for node in nodes {
             let row = view.store.row(node as u32);
-            for i in 0..piece.choose(view, node, row) {
+            for i in 0..piece.choose(isa, view, node, row) {
                 piece.take(view, node, row, piece.trying[i]);
             }
         }

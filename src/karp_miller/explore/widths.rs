@@ -38,7 +38,7 @@ impl Widths {
     /// Notes that `rows` are about to be rewritten. If that keeps happening, rows get longer.
     pub fn note_rewrite(&mut self, rows: usize) {
         self.rewritten += rows;
-        if self.rewritten > 2 * rows + CHEAP_REWRITES {
+        if self.rewritten > rows + CHEAP_REWRITES {
             let words = self.least_words;
             (self.least_words, self.rewritten) = (words + words.div_ceil(8), 0);
         }
