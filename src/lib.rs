@@ -1,5 +1,14 @@
 //! Petri nets, vector addition systems and incrementing counter automata, with the bounds that
 //! Dickson's Lemma puts on their algorithms.
+//!
+//! | From a file to | See |
+//! |---|---|
+//! | a net's covering set, place bounds and dead transitions | [`karp_miller`] |
+//! | a verdict on whether a target can be covered | [`cover`] |
+//! | the reachable configurations of a counter automaton | [`ica`] |
+//! | a bound on the length of bad sequences | [`bounds`] |
+//!
+//! Every search takes [`Limits`]. One that meets a limit gives what it has proved, and no more.
 
 pub mod bounds;
 

@@ -42,7 +42,6 @@ pub(crate) fn prefetch<T>(value: &T) {
 }
 
 /// Asks for huge pages under a large vector, which saves page faults and TLB misses.
-#[expect(clippy::ptr_arg, reason = "the advice covers the spare capacity too")]
 pub(crate) fn prefer_huge_pages<T>(vector: &Vec<T>) {
     let bytes = vector.capacity() * size_of::<T>();
     if bytes >= 2 << 20 {

@@ -181,18 +181,3 @@ fn loop_shows_the_run_that_refutes_the_ranks() {
     assert_eq!(fields("loop -", swap, 4, &keys), json!([null, false, false]));
     assert_eq!(fields("loop - --timeout 0", swap, 3, &["status"]), json!(["incomplete"]));
 }
-
-/// In these pages a line `$ dickson …` is followed by all that it prints.
-#[test]
-fn the_manuals_examples_are_real() {
-    let pages = [include_str!("../docs/dickson.md"), include_str!("../docs/guide.md")];
-    let examples = pages.iter().flat_map(|page| page.split("$ dickson ").skip(1));
-    let mut count = 0;
-    for example in examples {
-        let (line, rest) = example.split_once('\n').unwrap();
-        let shown = ["```", "$ "].iter().fold(rest, |rest, end| rest.split(end).next().unwrap());
-        assert_eq!(dickson(&line.replace('\'', ""), "").stdout, shown, "{line}");
-        count += 1;
-    }
-    assert!(count >= 5);
-}

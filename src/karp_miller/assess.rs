@@ -34,6 +34,11 @@ impl Tree {
                 || joint_values(&linear::sub_invariants(&net, limits), self.dimension());
             limits.install(|| rayon::join(|| audit::run(&self.store, nodes, limits), invariants))
         };
+        // The engine's tables are freed by now, but a run that has met its limit should end.
+        let limits = &match self.stop() {
+            Some(Stop::Memory) => limits.clone().timeout(GRACE),
+            _ => limits.clone(),
+        };
         let (audit, invariants, stop) = match both(self.settled, limits)? {
             (Ok(audit), invariants) => (audit, invariants, None),
             (Err(stop), _) => {

@@ -16,7 +16,7 @@ pub(crate) mod swar;
 mod table;
 
 pub(crate) use antichain::Antichain;
-pub(crate) use chains::{Chains, Link};
+pub(crate) use chains::Chains;
 pub use count::Count;
 pub(crate) use index::{Index, Position};
 pub(crate) use kernel::Side;
@@ -33,6 +33,7 @@ pub(crate) fn sparse(dense: &[Count]) -> Sparse {
 }
 
 /// Whether `a ≤ b` in every dimension.
+#[cfg(test)]
 pub(crate) fn dense_le(a: &[Count], b: &[Count]) -> bool {
     a.iter().zip(b).all(|(a, b)| a <= b)
 }
