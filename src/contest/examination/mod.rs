@@ -97,25 +97,32 @@ fn empty_board<'a>(own: &Net, net: &'a Net, request: &Request) -> Result<Board<'
     Ok(Board::new(own, net, request.examination, &request.formulas))
 }
 
-/// The engines that suit the net and the request, in the order of their first turns.
+/// The engines that suit the net and the request, with their shares, in the order of their first turns.
 fn entrants<'a>(net: &'a Net, request: &Request) -> Vec<Entrant<'a>> {
-    let (plain, counts) = (Rules::suit(net), request.examination == Examination::StateSpace);
-    let diagrams = Diagrams::suit(net);
-    let pump_from_tree = counts && request.certify;
-    let (forward, backward) = ([Engine::Forward, Engine::Explore], [Engine::Backward]);
-    let entrants = [
-        plain.then(|| Entrant::new(below::Walk::new(), if counts { 1 } else { 3 })),
-        (!counts && above::Exclusion::suits(net))
-            .then(|| Entrant::new(above::Exclusion::new(net), 8)),
-        (!counts).then(|| Entrant::new(above::Equation::new(net), 6)),
-        (plain && !counts).then(|| Entrant::new(below::Chase::new(), 3)),
-        (plain && !counts).then(|| Entrant::new(below::Guided::new(), 2)),
-        diagrams.then(|| Entrant::new(Diagrams::default(), 6)),
-        (!counts || pump_from_tree)
-            .then(|| Entrant::new(above::Trees::new(net, request.most_nodes), 4)),
-        (!counts).then(|| Entrant::new(above::Queries::new(&forward), 3)),
-        (!counts).then(|| Entrant::new(above::Queries::new(&backward), 3)),
-        plain.then(|| Entrant::new(below::Walk::scouting(), if counts { 1 } else { 5 })),
-    ];
+    let plain = Rules::suit(net);
+    let diagrams = |share| Diagrams::suit(net).then(|| Entrant::new(Diagrams::default(), share));
+    let trees = || Entrant::new(above::Trees::new(net, request.most_nodes), 4);
+    let entrants = if request.examination == Examination::StateSpace {
+        vec![
+            plain.then(|| Entrant::new(below::Walk::new(), 1)),
+            diagrams(16),
+            plain.then(|| Entrant::new(below::Walk::scouting(), 1)),
+            request.certify.then(trees),
+        ]
+    } else {
+        vec![
+            plain.then(|| Entrant::new(below::Walk::new(), 3)),
+            above::Exclusion::suits(net).then(|| Entrant::new(above::Exclusion::new(net), 12)),
+            Some(Entrant::new(above::Equation::new(net), 8)),
+            plain.then(|| Entrant::new(below::Chase::new(), 4)),
+            plain.then(|| Entrant::new(below::Guided::new(), 2)),
+            diagrams(8),
+            Some(trees()),
+            Some(Entrant::new(above::Queries::new(&[Engine::Forward, Engine::Explore]), 2)),
+            Some(Entrant::new(above::Queries::new(&[Engine::Backward]), 5)),
+            plain.then(|| Entrant::new(below::Walk::scouting(), 3)),
+            plain.then(|| Entrant::new(below::Search::default(), 4)),
+        ]
+    };
     entrants.into_iter().flatten().collect()
 }

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 use std::sync::Mutex;
 
 use super::*;
-use crate::certificate::net::check;
+use crate::certificate::net::{Fact, Layer, Part, check};
 use crate::karp_miller;
 use crate::net::Update;
 use crate::net::generate::{arcs, plain_net};
@@ -203,7 +203,7 @@ fn each_engine_alone_proves_only_what_is_true() {
             }
         }
     }
-    assert!(gains.len() > 8, "only engines {gains:?} proved anything");
+    assert!(gains.len() == 11, "only engines {gains:?} proved anything");
 }
 
 #[test]
@@ -219,4 +219,47 @@ fn diagrams_count_as_exploration_does() {
         let expected: Vec<_> = truth.values(&net, &request).into_iter().map(Some).collect();
         assert_eq!(values(&verdicts::answers(&race.finish().0)), expected, "{net:?}");
     }
+}
+
+#[test]
+fn a_forged_diagram_never_proves_a_bound_that_is_too_low() {
+    let (mut rng, limits, mut forged) = (Rng::new(5), Limits::new().threads(1), 0);
+    for _ in 0..600 {
+        let net = plain_net(&mut rng, 6);
+        let Some(truth) = Truth::by_exploration(&net) else { continue };
+        let request = request(&net, Examination::UpperBounds, true, &mut rng);
+        let mut board = empty_board(&net, &net, &request).unwrap();
+        board.evidence = Some(Default::default());
+        let race = Race::new(board, vec![Entrant::new(Diagrams::default(), 1)], &limits, &|_| {});
+        race.run(u64::MAX);
+        let parts = race.finish().0.evidence.unwrap().parts;
+        let [Part::Diagram(layers)] = &parts[..] else { panic!("no diagram for {net:?}") };
+        for (depth, Layer { place, .. }) in layers.iter().enumerate() {
+            let most = truth.most(&[*place]).finite().unwrap();
+            let accepts = |layers: Vec<Layer>, tokens: i128| {
+                let shows = vec![Fact::AtMost {
+                    places: vec![*place],
+                    tokens: crate::certificate::Int::new(tokens),
+                }];
+                check(
+                    &net,
+                    &[Proof::Invariant { shows, parts: vec![Part::Diagram(layers)] }],
+                    &limits,
+                )
+                .is_ok()
+            };
+            let (mut cut, mut lowered) = (layers.clone(), layers.clone());
+            cut[depth].nodes.iter_mut().for_each(|edges| edges.retain(|edge| edge.0 < most));
+            for edge in lowered[depth].nodes.iter_mut().flatten().filter(|edge| edge.0 == most) {
+                edge.0 = most.saturating_sub(1);
+            }
+            let without = [&layers[..depth], &layers[depth + 1..]].concat();
+            assert!(accepts(layers.clone(), most.into()));
+            for forgery in [layers.clone(), cut, lowered, without] {
+                assert!(!accepts(forgery, i128::from(most) - 1), "{net:?}");
+                forged += 1;
+            }
+        }
+    }
+    assert!(forged > 1_000);
 }

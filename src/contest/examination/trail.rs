@@ -6,6 +6,7 @@ use crate::certificate::Amount;
 use crate::certificate::net::{Run, Step};
 use crate::net::Net;
 use crate::order::Count;
+use crate::random::Rng;
 
 /// One step of a sequence that starts at the largest initial marking.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,6 +41,11 @@ impl Move {
             Step::Repeat { repeat: Amount::new(times), steps: vec![step] }
         })
     }
+}
+
+/// A beginning of the moves, which more often than not has nearly all of them.
+pub(super) fn most_of<'m>(moves: &'m [Move], rng: &mut Rng) -> &'m [Move] {
+    &moves[..moves.len() - (rng.below(moves.len() + 1) >> rng.below(8))]
 }
 
 /// The run behind a lower bound.

@@ -1,17 +1,15 @@
-//! Trails that ended somewhere new, for later walks to start from.
+//! Trails that end in a novel firing, for later walks to start from.
 //!
-//! A firing is new when some place is marked after it that never was after that transition. This is
-//! Lipovetzky and Geffner's novelty ("Width and serialization of classical planning problems",
-//! 2012), and returning to rare places before exploring is Ecoffet and others' Go-Explore.
+//! Going back to what is rare before exploring is Ecoffet and others' Go-Explore, 2019.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use super::novelty::Novelty;
 use crate::contest::examination::trail::Move;
+use crate::limits::Limits;
 use crate::random::Rng;
 
-/// The most words in the table of what has been seen. Past that, places share bits.
-const MOST_WORDS: usize = 1 << 22;
 /// The archive starts over once it has taken this many moves, or after this many stale trails.
 const MOST_MOVES: usize = 1 << 23;
 const MOST_STALE: usize = 2_000;
@@ -20,10 +18,8 @@ const MOST_STALE: usize = 2_000;
 type Entry = (Arc<[Move]>, usize);
 
 pub(super) struct Archive {
-    words: usize,
-    /// For each transition, the places that have been marked after it.
-    seen: Vec<u64>,
-    /// The new firings of the current trail: the transition, and the moves up to it.
+    novelty: Novelty,
+    /// The novel firings of the current trail: the transition, and the moves up to it.
     news: Vec<(usize, usize)>,
     /// The entries that end in each transition, with the next to be picked at the back.
     entries: Vec<VecDeque<Entry>>,
@@ -35,30 +31,25 @@ pub(super) struct Archive {
 
 impl Archive {
     pub fn new(places: usize, transitions: usize) -> Self {
-        let words = places.div_ceil(64).min(MOST_WORDS / transitions.max(1)).max(1);
-        let (seen, entries) = (vec![0; words * transitions], vec![VecDeque::new(); transitions]);
-        Self { words, seen, news: Vec::new(), entries, known: Vec::new(), moves: 0, stale: 0 }
+        let (novelty, entries) =
+            (Novelty::new(places, transitions), vec![VecDeque::new(); transitions]);
+        Self { novelty, news: Vec::new(), entries, known: Vec::new(), moves: 0, stale: 0 }
     }
 
-    pub fn is_spent(&self) -> bool {
-        self.moves > MOST_MOVES || self.stale > MOST_STALE
+    pub fn is_spent(&self, limits: &Limits) -> bool {
+        self.moves > MOST_MOVES
+            || self.stale > MOST_STALE
+            || limits.reserve_if_large(self.moves * size_of::<Move>()).is_err()
     }
 
     /// Notes the `marked` places after a firing that ends a trail of this length.
     pub fn note(&mut self, transition: usize, marked: &[u64], length: usize) {
-        let (seen, mut new) = (&mut self.seen[transition * self.words..][..self.words], 0);
-        for part in marked.chunks(self.words) {
-            for (seen, marked) in seen.iter_mut().zip(part) {
-                new |= marked & !*seen;
-                *seen |= marked;
-            }
-        }
-        if new != 0 {
+        if self.novelty.note(transition, marked) {
             self.news.push((transition, length));
         }
     }
 
-    /// Keeps the trail for each of its new firings.
+    /// Keeps the trail for each of its novel firings.
     pub fn file(&mut self, trail: &[Move]) {
         self.stale += 1;
         let Some(&(_, longest)) = self.news.last() else { return };

@@ -5,6 +5,7 @@ use super::player::Player;
 use crate::contest::examination::answer::Technique;
 use crate::contest::examination::board::Goal;
 use crate::contest::examination::schedule::{Engine, Shared, Turn};
+use crate::contest::examination::trail::most_of;
 use crate::limits::{Limits, Stop};
 use crate::random::Rng;
 
@@ -26,7 +27,13 @@ impl Chase {
     }
 
     /// Sets up the start and the prices, and marks the transitions that serve the goal.
-    fn start(&mut self, player: &mut Player, goal: Goal, board: &Shared) -> Vec<bool> {
+    fn start(
+        &mut self,
+        player: &mut Player,
+        goal: Goal,
+        board: &Shared,
+        limits: &Limits,
+    ) -> Result<Vec<bool>, Stop> {
         self.planner.reprice(&mut player.game, &mut self.rng);
         let mut wanted = vec![false; player.game.missing.len()];
         match goal {
@@ -48,15 +55,12 @@ impl Chase {
                         self.planner.prices[t] = SETBACK;
                     }
                 }
-                let dropped = self.rng.below(best.len() + 1) >> self.rng.below(8);
-                player.replay(if self.rng.below(2) == 0 {
-                    &[]
-                } else {
-                    &best[..best.len() - dropped]
-                });
+                let start =
+                    if self.rng.below(2) == 0 { &[] } else { most_of(&best, &mut self.rng) };
+                player.replay(start, limits)?;
             }
         }
-        wanted
+        Ok(wanted)
     }
 
     fn chase(
@@ -111,8 +115,9 @@ impl Engine for Chase {
                 continue;
             }
             self.chases += 1;
-            let wanted = self.start(player, goal, board);
-            let chased = self.chase(player, goal, &wanted, start + 4 * work, limits);
+            let wanted = self.start(player, goal, board, limits);
+            let chased = wanted
+                .and_then(|wanted| self.chase(player, goal, &wanted, start + 4 * work, limits));
             player.report(board);
             chased?;
         }

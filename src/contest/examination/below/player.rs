@@ -8,6 +8,7 @@ use crate::contest::examination::board::{Board, Fate, Goal};
 use crate::contest::examination::rules::{OMEGA, Rules};
 use crate::contest::examination::schedule::{Shared, Turn};
 use crate::contest::examination::trail::{Move, Witness};
+use crate::limits::{Limits, Stop};
 use crate::order::Count;
 
 /// What an ω adds to a sum: more than any finite counts can.
@@ -101,6 +102,7 @@ impl Player {
     fn consult(&mut self, board: &Board) {
         self.goals = board.open_goals();
         self.gauges_of.iter_mut().for_each(Vec::clear);
+        self.gauges.iter_mut().for_each(|gauge| gauge.wanted = i128::MAX);
         for (index, sum) in board.sums.iter().enumerate().filter(|(_, sum)| sum.is_open()) {
             sum.formula.places.iter().for_each(|&place| self.gauges_of[place].push(index));
             self.gauges[index].wanted = sum.wanted().finite().map_or(INFINITE, i128::from);
@@ -127,6 +129,11 @@ impl Player {
         self.gauges[sum].value
     }
 
+    /// The least value of a sum that would be news, or `i128::MAX` if none would.
+    pub fn wanted(&self, sum: usize) -> i128 {
+        self.gauges[sum].wanted
+    }
+
     pub fn restart(&mut self) {
         self.game.restart();
         self.trail.clear();
@@ -136,9 +143,12 @@ impl Player {
     }
 
     /// Restarts and follows an earlier trail as far as it can. Its pumps may come out differently.
-    pub fn replay(&mut self, moves: &[Move]) {
+    pub fn replay(&mut self, moves: &[Move], limits: &Limits) -> Result<(), Stop> {
         self.restart();
-        for &step in moves {
+        for (at, &step) in moves.iter().enumerate() {
+            if at % 1024 == 0 {
+                limits.check()?;
+            }
             match step {
                 Move::Fire { transition, times } if self.can_fire(transition as usize, times) => {
                     self.apply(transition as usize, times as i64);
@@ -147,6 +157,7 @@ impl Player {
                 Move::Pump { length } => self.pump_within(length as usize),
             }
         }
+        Ok(())
     }
 
     fn can_fire(&self, transition: usize, times: u64) -> bool {

@@ -9,6 +9,7 @@ use super::player::Player;
 use crate::contest::examination::answer::Technique;
 use crate::contest::examination::board::Goal;
 use crate::contest::examination::schedule::{Engine, Shared, Turn};
+use crate::contest::examination::trail::most_of;
 use crate::limits::{Limits, Stop};
 use crate::random::Rng;
 
@@ -83,25 +84,27 @@ impl Walk {
     }
 
     /// Starts afresh, or near the end of the best run for some sum.
-    fn start(&mut self, player: &mut Player, board: &Shared) {
+    fn start(&mut self, player: &mut Player, board: &Shared, limits: &Limits) -> Result<(), Stop> {
+        if self.scout.is_some() {
+            return self.start_scouting(player, limits);
+        }
         match player.goals.get(self.rng.below(2 * player.goals.len())) {
             Some(&Goal::Raise(sum)) => {
                 let best = board.lock().sums[sum].best.clone();
-                let dropped = self.rng.below(best.len() + 1) >> self.rng.below(8);
-                player.replay(&best[..best.len() - dropped]);
+                player.replay(most_of(&best, &mut self.rng), limits)
             }
-            _ => player.restart(),
+            _ => player.replay(&[], limits),
         }
     }
 
     /// Starts from the archive, and at times goes on by plan to transitions that have never fired.
     fn start_scouting(&mut self, player: &mut Player, limits: &Limits) -> Result<(), Stop> {
         let (places, transitions) = (player.game.tokens.len(), self.firings.len());
-        player.archive.take_if(|archive| archive.is_spent());
+        player.archive.take_if(|archive| archive.is_spent(limits));
         let archive = player.archive.get_or_insert_with(|| Archive::new(places, transitions));
         archive.file(&player.trail);
         let (trail, length) = archive.pick(&mut self.firings, &mut self.rng);
-        player.replay(&trail[..length]);
+        player.replay(&trail[..length], limits)?;
         let Some(planner) = self.scout.as_mut().filter(|_| self.rng.below(3) == 0) else {
             return Ok(());
         };
@@ -193,12 +196,7 @@ impl Engine for Walk {
         let start = player.game.work;
         while player.game.work < start + work {
             let style = self.draw_style();
-            let started = if self.scout.is_some() {
-                self.start_scouting(player, limits)
-            } else {
-                self.start(player, board);
-                Ok(())
-            };
+            let started = self.start(player, board, limits);
             let walked = started.and_then(|()| self.walk(player, style, start + 4 * work, limits));
             player.report(board);
             walked?;

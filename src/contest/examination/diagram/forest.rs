@@ -17,7 +17,7 @@ pub(super) const UNIT: Node = 1;
 /// Room is made for this many nodes at a time.
 const BATCH: usize = 1 << 10;
 const MOST_EDGES: usize = 1 << 31;
-const MOST_MEMOS: usize = 1 << 26;
+const MOST_MEMOS: usize = 1 << 24;
 const MIX: u64 = 0x9e37_79b9_7f4a_7c15;
 
 pub(super) struct Forest {
