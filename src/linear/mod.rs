@@ -19,7 +19,7 @@ mod traps;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use invariant::{Invariant, Trap};
+pub(crate) use invariant::Invariant;
 pub(crate) use least_sum::LeastSum;
 pub(crate) use state_equation::{Maximum, Separation, StateEquation};
 pub(crate) use structural::{positive_invariant, sub_invariants, widest_sub_invariant};

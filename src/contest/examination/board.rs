@@ -77,6 +77,8 @@ pub(super) struct Board<'a> {
     pub dead: Vec<usize>,
     /// Whether the number of reachable markings is proved finite.
     pub bounded: bool,
+    /// Whether a finished diagram or tree has given all the upper bounds that there are.
+    pub is_exhausted: bool,
     pub census: Option<(Census, Technique)>,
     /// Why no tree can be built, such as an overflow.
     pub failure: Option<Error>,
@@ -124,6 +126,7 @@ impl<'a> Board<'a> {
             net,
             own_places: own.places.len(),
             census: None,
+            is_exhausted: false,
             failure: None,
             examination,
             sums: formulas.into_iter().map(sum).collect(),

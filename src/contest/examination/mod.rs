@@ -100,12 +100,14 @@ fn empty_board<'a>(own: &Net, net: &'a Net, request: &Request) -> Result<Board<'
 /// The engines that suit the net and the request, with their shares, in the order of their first turns.
 fn entrants<'a>(net: &'a Net, request: &Request) -> Vec<Entrant<'a>> {
     let plain = Rules::suit(net);
-    let diagrams = |share| Diagrams::suit(net).then(|| Entrant::new(Diagrams::default(), share));
+    let diagrams =
+        |team, share| Diagrams::suit(net).then(|| Entrant::new(Diagrams::new(team), share));
     let trees = || Entrant::new(above::Trees::new(net, request.most_nodes), 4);
     let entrants = if request.examination == Examination::StateSpace {
         vec![
             plain.then(|| Entrant::new(below::Walk::new(), 1)),
-            diagrams(16),
+            diagrams(0, 12),
+            diagrams(1, 12),
             plain.then(|| Entrant::new(below::Walk::scouting(), 1)),
             request.certify.then(trees),
         ]
@@ -116,12 +118,13 @@ fn entrants<'a>(net: &'a Net, request: &Request) -> Vec<Entrant<'a>> {
             Some(Entrant::new(above::Equation::new(net), 8)),
             plain.then(|| Entrant::new(below::Chase::new(), 4)),
             plain.then(|| Entrant::new(below::Guided::new(), 2)),
-            diagrams(8),
+            diagrams(0, 4),
             Some(trees()),
             Some(Entrant::new(above::Queries::new(&[Engine::Forward, Engine::Explore]), 2)),
             Some(Entrant::new(above::Queries::new(&[Engine::Backward]), 5)),
             plain.then(|| Entrant::new(below::Walk::scouting(), 3)),
             plain.then(|| Entrant::new(below::Search::default(), 4)),
+            diagrams(1, 4),
         ]
     };
     entrants.into_iter().flatten().collect()

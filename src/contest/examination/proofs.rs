@@ -16,7 +16,7 @@ pub(super) fn of(board: &mut Board) -> Vec<Proof> {
     let run = |shows, witness: &Witness| Some(Proof::Run { shows, run: witness.run(board.net)? });
     let witness = |sum: &Sum| run(vec![at_least(sum)], &sum.witness);
     let invariant =
-        |shows: Vec<Fact>| (!shows.is_empty()).then(|| Proof::Invariant { shows, parts });
+        |shows: Vec<Fact>| (!shows.is_empty()).then_some(Proof::Invariant { shows, parts });
     let ceilings = || board.sums.iter().filter_map(at_most).collect();
     let first_never = |fates: &[Fate]| Vec::from_iter(fates.iter().position(|&f| f == Fate::Never));
     match (board.examination, verdict) {

@@ -203,7 +203,7 @@ fn each_engine_alone_proves_only_what_is_true() {
             }
         }
     }
-    assert!(gains.len() == 11, "only engines {gains:?} proved anything");
+    assert!(gains.len() == 12, "only engines {gains:?} proved anything");
 }
 
 #[test]
@@ -214,7 +214,8 @@ fn diagrams_count_as_exploration_does() {
         let Some(truth) = Truth::by_exploration(&net) else { continue };
         let request = request(&net, Examination::StateSpace, false, &mut rng);
         let board = empty_board(&net, &net, &request).unwrap();
-        let race = Race::new(board, vec![Entrant::new(Diagrams::default(), 1)], &limits, &|_| {});
+        let race =
+            Race::new(board, vec![Entrant::new(Diagrams::new(rng.below(2)), 1)], &limits, &|_| {});
         race.run(u64::MAX);
         let expected: Vec<_> = truth.values(&net, &request).into_iter().map(Some).collect();
         assert_eq!(values(&verdicts::answers(&race.finish().0)), expected, "{net:?}");
@@ -230,7 +231,8 @@ fn a_forged_diagram_never_proves_a_bound_that_is_too_low() {
         let request = request(&net, Examination::UpperBounds, true, &mut rng);
         let mut board = empty_board(&net, &net, &request).unwrap();
         board.evidence = Some(Default::default());
-        let race = Race::new(board, vec![Entrant::new(Diagrams::default(), 1)], &limits, &|_| {});
+        let race =
+            Race::new(board, vec![Entrant::new(Diagrams::new(rng.below(2)), 1)], &limits, &|_| {});
         race.run(u64::MAX);
         let parts = race.finish().0.evidence.unwrap().parts;
         let [Part::Diagram(layers)] = &parts[..] else { panic!("no diagram for {net:?}") };

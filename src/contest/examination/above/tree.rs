@@ -219,6 +219,7 @@ impl Reading<'_, '_> {
             if certify { self.invariant()?.map(|part| vec![part]) } else { Some(Vec::new()) };
         let Some(parts) = parts else { return Ok(()) };
         let board: &mut Board = &mut self.board.lock();
+        board.is_exhausted = true;
         board.justify(|| parts);
         for &(sum, peak) in peaks {
             // The largest number may stand for a larger sum.

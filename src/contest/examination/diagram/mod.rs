@@ -27,25 +27,29 @@ const FIRST_ATTEMPT: u64 = 250_000;
 /// The stack that the recursion may need for each level, in any build profile.
 const STACK_PER_LEVEL: usize = 4 << 10;
 
-/// The orders, from the one that most often does well.
-const ORDERS: [Heuristic; 6] = [
-    Heuristic::GreedyThenForce,
-    Heuristic::File,
-    Heuristic::Sloan { weight: 16 },
-    Heuristic::Greedy { upside_down: false },
-    Heuristic::Sloan { weight: 1 },
-    Heuristic::Greedy { upside_down: true },
+/// The orders in two teams, so that two cores can work on them. The first most often does well.
+static TEAMS: [[Heuristic; 3]; 2] = [
+    [
+        Heuristic::GreedyThenForce,
+        Heuristic::Greedy { upside_down: false },
+        Heuristic::Sloan { weight: 1 },
+    ],
+    [Heuristic::Sloan { weight: 16 }, Heuristic::File, Heuristic::Greedy { upside_down: true }],
 ];
 
 /// Saturations under different orders, which take turns.
-#[derive(Default)]
 pub(super) struct Diagrams {
     layout: Option<(Rules, Hypergraph)>,
-    orders_tried: usize,
+    untried: std::slice::Iter<'static, Heuristic>,
     racers: Vec<Saturation>,
 }
 
 impl Diagrams {
+    /// Team 0 or 1.
+    pub fn new(team: usize) -> Self {
+        Self { layout: None, untried: TEAMS[team].iter(), racers: Vec::new() }
+    }
+
     pub fn suit(net: &Net) -> bool {
         let exact = net.places.iter().all(|place| place.initial == place.initial_least.into());
         let neighbours: usize =
@@ -64,11 +68,11 @@ impl Engine for Diagrams {
             let graph = Hypergraph::new(&rules);
             (rules, graph)
         });
-        if graph.places.iter().any(|&place| rules.initial[place] > MOST_TOKENS) {
+        let too_many = |&place: &usize| rules.initial[place] > MOST_TOKENS;
+        if board.lock().is_exhausted || graph.places.iter().any(too_many) {
             return Ok(Turn::Finished);
         }
-        if let Some(&heuristic) = ORDERS.get(self.orders_tried) {
-            self.orders_tried += 1;
+        if let Some(&heuristic) = self.untried.next() {
             let order = graph.order(heuristic, limits)?;
             if self.racers.iter().all(|racer| racer.places != order) {
                 self.racers.push(Saturation::new(rules, order));
@@ -120,6 +124,7 @@ fn conclude(
         board.lock().census = Some((census, BY));
         return Ok(());
     }
+    board.lock().is_exhausted = true;
     // A diagram holds no runs, so with a certificate it gives upper bounds only.
     let attests = board.lock().evidence.is_none();
     board.lock().justify(|| vec![reachable.certified()]);
