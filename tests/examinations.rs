@@ -108,6 +108,21 @@ fn a_limit_leaves_an_interval_and_no_line() {
 }
 
 #[test]
+fn large_counts_are_exact_and_an_overflow_is_an_error() {
+    let bounds = |rule: &str| {
+        let net = format!(
+            "vars a b rules a >= 1 -> a' = a - 1, {rule}; init a = 1000000000000000000, b = 0"
+        );
+        common::run_with_input("km-check", &["-", "--examination", "UpperBounds"], net)
+    };
+    let exact = ["FORMULA a 1000000000000000000", "FORMULA b 3000000000000000000"];
+    assert_eq!(verdicts(&bounds("b' = b + 3").stdout), exact);
+    let overflow = bounds("b' = b + 1000000000000000000");
+    assert!(overflow.status == 1 && overflow.stderr.contains("overflow"), "{overflow:?}");
+    assert!(!overflow.stdout.contains("FORMULA b"));
+}
+
+#[test]
 fn one_thread_repeats_its_output() {
     let once = || examine("models/philosophers.pnml", "UpperBounds", &["--threads", "1"]).stdout;
     assert!(once().starts_with("FORMULA "));

@@ -10,6 +10,7 @@ use std::time::{Duration, Instant};
 use super::answer::Answer;
 use super::board::Board;
 use super::verdicts::answers;
+use crate::error::ErrorKind;
 use crate::limits::{Limits, Stop};
 
 /// The work that an engine is offered in its first turn, and in its longest.
@@ -181,7 +182,13 @@ impl<'a> Race<'a> {
 
     fn take_stock(&self) {
         let mut queue = self.queue();
-        let answers = answers(&self.board.lock());
+        let (answers, has_overflown) = {
+            let board = self.board.lock();
+            (
+                answers(&board),
+                board.failure.as_ref().is_some_and(|e| e.kind() == ErrorKind::Overflow),
+            )
+        };
         queue.announced.resize(answers.len(), false);
         for (answer, announced) in answers.iter().zip(&mut queue.announced) {
             if answer.value.is_some() && !std::mem::replace(announced, true) {
@@ -190,7 +197,8 @@ impl<'a> Race<'a> {
         }
         let open = queue.announced.iter().filter(|&&announced| !announced).count();
         self.limits.progress(|| format!("{open} of {} formulas open", answers.len()));
-        if open == 0 {
+        // After an overflow some formula may have no answer, which only a deadline would end.
+        if open == 0 || has_overflown && self.limits.remaining().is_none() {
             self.over.store(true, Relaxed);
         }
     }

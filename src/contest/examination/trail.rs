@@ -48,6 +48,13 @@ pub(super) fn most_of<'m>(moves: &'m [Move], rng: &mut Rng) -> &'m [Move] {
     &moves[..moves.len() - (rng.below(moves.len() + 1) >> rng.below(8))]
 }
 
+/// The end of the moves that holds the last `laps` firings of their last transition.
+pub(super) fn last_laps(moves: &[Move], laps: usize) -> &[Move] {
+    let last = moves.last().and_then(|step| step.transition());
+    let mut ends = (0..moves.len()).rev().filter(|&at| moves[at].transition() == last);
+    &moves[ends.nth(laps).map_or(0, |at| at + 1)..]
+}
+
 /// The run behind a lower bound.
 #[derive(Clone, Debug)]
 pub(super) enum Witness {

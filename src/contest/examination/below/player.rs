@@ -160,6 +160,31 @@ impl Player {
         Ok(())
     }
 
+    /// Fires what it can of `lap`, again and again for as long as that raises a sum.
+    pub fn repeat_while_rising(
+        &mut self,
+        lap: &[Move],
+        sum: usize,
+        limits: &Limits,
+    ) -> Result<(), Stop> {
+        let mut before = i128::MIN;
+        while self.value(sum) > before && self.trail.len() < LONGEST / 64 {
+            before = self.value(sum);
+            for (at, &step) in lap.iter().enumerate() {
+                if at % 1024 == 0 {
+                    limits.check()?;
+                }
+                if let Move::Fire { transition, times } = step
+                    && self.game.is_enabled(transition as usize)
+                {
+                    self.fire(transition as usize, times as i64);
+                }
+            }
+            self.pump_within(lap.len());
+        }
+        Ok(())
+    }
+
     fn can_fire(&self, transition: usize, times: u64) -> bool {
         self.game.is_enabled(transition)
             && (times == 1 || times <= self.game.most_times(transition) as u64)

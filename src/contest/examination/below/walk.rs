@@ -9,7 +9,7 @@ use super::player::Player;
 use crate::contest::examination::answer::Technique;
 use crate::contest::examination::board::Goal;
 use crate::contest::examination::schedule::{Engine, Shared, Turn};
-use crate::contest::examination::trail::most_of;
+use crate::contest::examination::trail::{last_laps, most_of};
 use crate::limits::{Limits, Stop};
 use crate::random::Rng;
 
@@ -91,7 +91,12 @@ impl Walk {
         match player.goals.get(self.rng.below(2 * player.goals.len())) {
             Some(&Goal::Raise(sum)) => {
                 let best = board.lock().sums[sum].best.clone();
-                player.replay(most_of(&best, &mut self.rng), limits)
+                if self.rng.below(3) > 0 {
+                    return player.replay(most_of(&best, &mut self.rng), limits);
+                }
+                player.replay(&best, limits)?;
+                let lap = last_laps(&best, 1 + self.rng.below(3));
+                player.repeat_while_rising(lap, sum, limits)
             }
             _ => player.replay(&[], limits),
         }
