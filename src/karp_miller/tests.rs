@@ -223,6 +223,21 @@ fn counts_match_a_literal_enumeration() {
 }
 
 #[test]
+fn a_widening_in_one_piece_loses_nothing_in_another() {
+    // The second level has a node that overflows the field of `c`, and one that alone marks `goal`.
+    let most = u64::MAX >> 2;
+    let net = spec(&format!(
+        "vars s a b c goal rules s >= 1 -> s' = s - 1, a' = a + 1; s >= 1 -> s' = s - 1, b' = b + 1;
+         a >= 1 -> a' = a - 1, goal' = goal + 1; b >= 1 -> b' = b - 1, c' = c + {most};
+         init s = 1, a = 0, b = 0, c = {most}, goal = 0"
+    ));
+    on_one_and_two_threads(|limits| {
+        let tree = build(&net, &Options::default(), limits).unwrap();
+        assert_eq!((tree.node_count(), tree.place_bounds()[4]), (5, Some(Count::Finite(1))));
+    });
+}
+
+#[test]
 fn larger_trees_agree_and_do_not_depend_on_the_threads() {
     for net in larger_nets() {
         let shape = |tree: &Tree| {

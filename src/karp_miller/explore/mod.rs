@@ -35,8 +35,8 @@ use crate::order::{Count, Recode, swar};
 use crate::random::Rng;
 
 /// The most nodes in a piece, and the fewest that are worth a task.
-const LARGEST_PIECE: usize = 2048;
-const SMALLEST_PIECE: usize = 96;
+const LARGEST_PIECE: usize = if cfg!(test) { 4 } else { 2048 };
+const SMALLEST_PIECE: usize = if cfg!(test) { 1 } else { 96 };
 const PIECES_PER_THREAD: usize = 8;
 /// The ancestors that the search for a pump may look at to begin with.
 const FIRST_PUMP_CREDIT: isize = 4096;

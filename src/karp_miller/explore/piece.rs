@@ -20,8 +20,10 @@ pub(super) struct Piece {
     /// Places with counts that did not fit. If there are any, the successors are worthless.
     pub misfits: Vec<(usize, u128)>,
     pub fired: Vec<bool>,
-    /// For each transition, the last node from which it was tried.
-    tried_at: Vec<u32>,
+    /// The expansions of nodes so far. A node is expanded again after a widening.
+    visits: u64,
+    /// For each transition, the last visit in which it was tried.
+    tried_at: Vec<u64>,
     trying: Vec<u32>,
     scanned: Vec<u32>,
 }
@@ -33,6 +35,7 @@ impl Piece {
             buckets: (0..shards).map(|_| Bucket::default()).collect(),
             misfits: Vec::new(),
             fired: vec![false; transitions],
+            visits: 0,
             tried_at: vec![0; transitions],
             trying: vec![0; transitions + 1],
             scanned: Vec::new(),
@@ -44,10 +47,7 @@ impl Piece {
     }
 
     pub fn expand(&mut self, view: &View, nodes: Range<usize>) {
-        if !self.misfits.is_empty() {
-            self.misfits.clear();
-            self.tried_at.fill(0);
-        }
+        self.misfits.clear();
         self.successors.clear();
         self.buckets.iter_mut().for_each(Bucket::clear);
         simd::dispatch(Expand { piece: self, view, nodes });
@@ -84,9 +84,10 @@ impl Piece {
             return self.scanned.len();
         };
         let mut count = 0;
+        self.visits += 1;
         for sieve in sieves {
             for lane in swar::ones(sieve.passing(isa, row).into()) {
-                count = self.consider(sieve.transitions[lane], node, code, row, count);
+                count = self.consider(sieve.transitions[lane], code, row, count);
             }
         }
         if count > 1 {
@@ -95,7 +96,7 @@ impl Piece {
         }
         for sibling in store.nodes[node..].iter().take_while(|sibling| sibling.parent == parent) {
             for twin in commuting.twins(sibling.transition) {
-                count = self.consider(twin, node, code, row, count);
+                count = self.consider(twin, code, row, count);
             }
         }
         count
@@ -104,17 +105,10 @@ impl Piece {
     /// Adds a transition after the `count` in `trying` if it may fire and is not there, without a
     /// branch. Gives the new count.
     #[inline(always)]
-    fn consider(
-        &mut self,
-        transition: u32,
-        node: usize,
-        code: &Code,
-        row: &[u64],
-        count: usize,
-    ) -> usize {
-        let last_try = std::mem::replace(&mut self.tried_at[transition as usize], node as u32);
+    fn consider(&mut self, transition: u32, code: &Code, row: &[u64], count: usize) -> usize {
+        let last_try = std::mem::replace(&mut self.tried_at[transition as usize], self.visits);
         self.trying[count] = transition;
-        count + usize::from((last_try != node as u32) & code.may_fire(transition, row))
+        count + usize::from((last_try != self.visits) & code.may_fire(transition, row))
     }
 
     #[inline(always)]
