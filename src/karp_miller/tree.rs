@@ -178,7 +178,7 @@ impl Tree {
 
     /// The number of nodes that were accelerated.
     pub(crate) fn accelerated_nodes(&self) -> usize {
-        self.store.leaps.chunk_by(|a, b| a.node == b.node).count()
+        self.accelerated().count()
     }
 
     /// The nodes that were accelerated, in order.

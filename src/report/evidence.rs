@@ -6,7 +6,7 @@ use num_bigint::BigInt;
 use num_traits::{One, Signed};
 use serde_json::{Map, Value};
 
-use super::text::{counted, grouped, listed};
+use super::text::{counted, grouped, listed, quoted};
 use crate::certificate::Amount;
 use crate::certificate::net::{
     self as certificate, Fact, Inequality, Part, Proof, Run, Step, Target,
@@ -142,12 +142,7 @@ impl<'a> Wording<'a> {
             match step {
                 Step::Fire(t) => {
                     *room -= 1;
-                    let name = &self.transitions[*t];
-                    text.push_str(&if name.contains(' ') {
-                        format!("'{name}'")
-                    } else {
-                        name.clone()
-                    });
+                    text.push_str(&quoted(&self.transitions[*t]));
                 }
                 Step::Repeat { repeat, steps } => {
                     let (open, close) =

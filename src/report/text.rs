@@ -35,3 +35,12 @@ pub(crate) fn listed(items: impl IntoIterator<Item = impl Display>, most: usize)
         more => format!("{} and {} more", shown.join(", "), grouped(more)),
     }
 }
+
+/// A name, in quotes if it could be taken for several in a list or a marking.
+pub(crate) fn quoted(name: &str) -> String {
+    let is_plain = |c: char| !c.is_whitespace() && !c.is_control() && !matches!(c, ',' | '=');
+    if !name.is_empty() && name.chars().all(is_plain) {
+        return name.into();
+    }
+    format!("'{}'", name.replace(char::is_control, " "))
+}

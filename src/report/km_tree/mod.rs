@@ -1,0 +1,53 @@
+//! What `km-tree` prints.
+
+mod json;
+mod text;
+
+use std::time::Duration;
+
+use super::text::{counted, grouped};
+use crate::karp_miller::{self, Audited, Construction, Tree};
+use crate::limits::Stop;
+use crate::net::Net;
+use crate::sequence::Assessment;
+
+/// One run, ready to be printed.
+pub(crate) struct Report<'a> {
+    pub net: &'a Net,
+    pub tree: &'a Tree,
+    pub construction: Construction,
+    pub stop: Option<Stop>,
+    pub time: Duration,
+    pub list_covering: bool,
+    /// `Some(None)` if bounds were asked for and the theory gives none for this net.
+    pub bounds: Option<Option<&'a Assessment>>,
+}
+
+/// Sets an audit against the bounds, and says what it did not reach.
+pub(crate) fn assess(net: &Net, tree: &Tree, audited: Audited) -> Assessment {
+    let Audited { audit, facts, .. } = audited;
+    let (mut nodes, branches) =
+        (counted(tree.node_count(), "node"), counted(audit.branches, "branch"));
+    if audit.nodes < tree.node_count() {
+        nodes = format!("the first {} of {nodes}", grouped(audit.nodes));
+    }
+    let accelerations = tree.accelerated().take_while(|&node| node < audit.nodes).count();
+    let observed = format!("{nodes}, {branches}, {}", counted(accelerations, "acceleration"));
+    let mut assessment = facts.assess(&observed, audit.findings);
+    if tree.stop().is_some() {
+        assessment.notes.push(
+            "The verdict is only what the partial tree shows. The bounds hold for the whole."
+                .into(),
+        );
+    }
+    if tree.dimension() > net.places.len() {
+        assessment.notes.push("The dimension k counts each capacity as one more.".into());
+    }
+    assessment
+}
+
+impl Report<'_> {
+    fn components(&self) -> Option<(usize, usize)> {
+        self.tree.graph().filter(|_| self.stop.is_none()).map(karp_miller::components)
+    }
+}

@@ -1,0 +1,143 @@
+//! The report for a person.
+
+use std::io::{self, Write};
+
+use super::Report;
+use crate::karp_miller::Construction;
+use crate::order::Count;
+use crate::report::bounds::{self, row};
+use crate::report::text::{counted, grouped, listed, quoted};
+
+/// Lists of places and transitions are cut after this many.
+const LISTED: usize = 12;
+/// A covering set of up to this many markings is shown without being asked for.
+const SMALL_COVERING: usize = 8;
+
+/// `idle=1 buffer=ω`, without zeros.
+fn marking_text(marking: &[(usize, Count)], places: &[String]) -> String {
+    let entries: Vec<String> =
+        marking.iter().map(|&(p, count)| format!("{}={count}", places[p])).collect();
+    if entries.is_empty() { "(no tokens)".into() } else { entries.join(" ") }
+}
+
+impl Report<'_> {
+    pub fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
+        let Self { net, tree, .. } = self;
+        let places: Vec<String> = net.place_labels().into_iter().map(quoted).collect();
+        let size = format!(
+            "{}, {}",
+            counted(places.len(), "place"),
+            counted(net.transitions.len(), "transition")
+        );
+        let name = if net.name.is_empty() { "The net" } else { &net.name };
+        writeln!(out, "{name} ({size}) {}", self.verdict())?;
+        if let Some(stop) = self.stop {
+            row(out, "incomplete", format_args!("stopped by {stop}"))?;
+        }
+        self.write_place_bounds(out, &places)?;
+        let transitions = net.transition_labels();
+        let dead = match tree.dead_transitions() {
+            None => "unknown".into(),
+            Some(dead) if dead.is_empty() => "no transition".into(),
+            Some(dead) => {
+                let names = dead.iter().map(|&t| quoted(transitions[t]));
+                format!("{}: {}", counted(dead.len(), "transition"), listed(names, LISTED))
+            }
+        };
+        row(out, "dead", dead)?;
+        self.write_covering(out, &places)?;
+        self.write_tree(out)?;
+        match self.bounds {
+            None => Ok(()),
+            Some(None) => writeln!(
+                out,
+                "\nDickson's Lemma gives no bound here: without acceleration, branches need not be bad."
+            ),
+            Some(Some(assessment)) => writeln!(out).and_then(|()| bounds::write(out, assessment)),
+        }
+    }
+
+    pub(super) fn verdict(&self) -> String {
+        match (self.tree.is_bounded(), self.tree.place_bounds().iter().flatten().max()) {
+            (None, _) => "may be bounded or not: unknown.".into(),
+            (Some(false), _) => "is unbounded.".into(),
+            (Some(true), Some(&most)) if most > Count::Finite(1) => {
+                format!("is bounded, by {} tokens in a place.", grouped(most))
+            }
+            (Some(true), _) => "is bounded, and safe.".into(),
+        }
+    }
+
+    /// The places by their bound, from the largest.
+    fn write_place_bounds(&self, out: &mut dyn Write, places: &[String]) -> io::Result<()> {
+        let mut by_bound: Vec<_> = self.tree.place_bounds().iter().zip(places).collect();
+        by_bound.sort_by_key(|&(bound, _)| std::cmp::Reverse(bound));
+        let mut groups = by_bound.chunk_by(|a, b| a.0 == b.0);
+        for group in groups.by_ref().take(LISTED / 2) {
+            let label = match group[0].0 {
+                None => "unknown".into(),
+                Some(Count::Omega) => "unbounded".into(),
+                Some(Count::Finite(n)) => format!("at most {}", grouped(n)),
+            };
+            let fitting = group.iter().scan(0, |width, entry| {
+                *width += entry.1.chars().count() + 2;
+                (*width < 72).then_some(())
+            });
+            row(out, &label, listed(group.iter().map(|entry| entry.1), fitting.count().max(1)))?;
+        }
+        match groups.map(<[_]>::len).sum() {
+            0 => Ok(()),
+            more => row(
+                out,
+                "the rest",
+                format_args!("{}; --json lists all", counted(more, "more place")),
+            ),
+        }
+    }
+
+    fn write_covering(&self, out: &mut dyn Write, places: &[String]) -> io::Result<()> {
+        let (Some(size), Some(covering)) = (self.tree.covering_size(), self.tree.covering()) else {
+            return row(out, "covering", "unknown");
+        };
+        let lines = covering.map(|marking| marking_text(&marking, places));
+        let few: Vec<String> = self
+            .tree
+            .covering()
+            .into_iter()
+            .flatten()
+            .take(SMALL_COVERING)
+            .map(|m| marking_text(&m, places))
+            .collect();
+        let shown = self.list_covering
+            || (size <= SMALL_COVERING && few.iter().all(|line| line.len() < 100));
+        let hint = if shown { "" } else { "; --covering lists them" };
+        row(out, "covering", format_args!("{}{hint}", counted(size, "maximal marking")))?;
+        lines.take(if shown { size } else { 0 }).try_for_each(|line| row(out, "", line))
+    }
+
+    fn write_tree(&self, out: &mut dyn Write) -> io::Result<()> {
+        let Self { tree, time, .. } = self;
+        let label = match self.construction {
+            _ if !tree.is_accelerated() => "explored",
+            Construction::Pruned => "pruned tree",
+            Construction::Full => "full tree",
+            Construction::Graph => "graph",
+        };
+        let how = if tree.is_accelerated() { "" } else { " without acceleration" };
+        let (nodes, height) = (counted(tree.node_count(), "node"), grouped(tree.height()));
+        row(
+            out,
+            label,
+            format_args!("{nodes}{how}, longest branch {height}, in {:.3} s", time.as_secs_f64()),
+        )?;
+        let Some(graph) = tree.graph() else { return Ok(()) };
+        let edges = counted(graph.edge_count(), "edge");
+        match self.components() {
+            None => row(out, "", edges),
+            Some((all, terminal)) => {
+                let all = counted(all, "strongly connected component");
+                row(out, "", format_args!("{edges}, {all}, {} terminal", grouped(terminal)))
+            }
+        }
+    }
+}
