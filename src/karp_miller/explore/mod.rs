@@ -195,9 +195,7 @@ impl<'a> Explorer<'a> {
         let admit = |(i, (shard, rows)): (usize, (&mut Shard, &mut Vec<u64>))| {
             shard.admit(pieces.iter().map(|piece| &piece.buckets[i]), rows, words, limits)
         };
-        if self.shards.len() == 1
-            || pieces.iter().map(|piece| piece.len()).sum::<usize>() < 8 * SMALLEST_PIECE
-        {
+        if is_small(pieces) {
             self.shards.iter_mut().zip(&mut store.shards).enumerate().try_for_each(admit)
         } else {
             self.shards.par_iter_mut().zip(&mut store.shards).enumerate().try_for_each(admit)
@@ -208,9 +206,18 @@ impl<'a> Explorer<'a> {
         let View { store, keys, next, .. } = &mut self.view;
         keys.drain(..batch);
         *next += batch;
-        for (i, piece) in self.pieces[..pieces].iter().enumerate() {
-            make_room(&mut store.nodes, piece.len(), limits)?;
-            piece.enqueue_new(|shard| self.shards[shard].verdicts(i), &mut store.nodes, keys);
+        let (shards, pieces) = (&self.shards, &mut self.pieces[..pieces]);
+        let keep_new =
+            |(i, piece): (usize, &mut Piece)| piece.keep_new(|shard| shards[shard].verdicts(i));
+        if is_small(pieces) {
+            pieces.iter_mut().enumerate().for_each(keep_new);
+        } else {
+            pieces.par_iter_mut().enumerate().for_each(keep_new);
+        }
+        for piece in pieces {
+            make_room(&mut store.nodes, piece.successors.len(), limits)?;
+            store.nodes.extend_from_slice(&piece.successors);
+            keys.extend(&piece.keys);
         }
         if store.len() > self.max_nodes {
             store.nodes.truncate(self.max_nodes);
@@ -238,6 +245,11 @@ impl<'a> Explorer<'a> {
         }
         false
     }
+}
+
+/// Whether the successors are too few to be worth waking another thread.
+fn is_small(pieces: &[Piece]) -> bool {
+    pieces.iter().map(|piece| piece.successors.len()).sum::<usize>() < 8 * SMALLEST_PIECE
 }
 
 /// Whether the label of `node` is above that of an ancestor. No two labels are equal.

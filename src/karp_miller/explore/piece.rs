@@ -1,6 +1,5 @@
 //! Expanding a stretch of the queue.
 
-use std::collections::VecDeque;
 use std::ops::Range;
 
 use super::View;
@@ -15,7 +14,8 @@ use crate::sys::simd::{self, Isa};
 #[repr(align(128))]
 pub(super) struct Piece {
     /// In the order of the queue. A slot says where the row is in `buckets`.
-    successors: Vec<(Node, u64)>,
+    pub successors: Vec<Node>,
+    pub keys: Vec<u64>,
     pub buckets: Vec<Bucket>,
     /// Places with counts that did not fit. If there are any, the successors are worthless.
     pub misfits: Vec<(usize, u128)>,
@@ -32,6 +32,7 @@ impl Piece {
     pub fn new(transitions: usize, shards: usize) -> Self {
         Self {
             successors: Vec::new(),
+            keys: Vec::new(),
             buckets: (0..shards).map(|_| Bucket::default()).collect(),
             misfits: Vec::new(),
             fired: vec![false; transitions],
@@ -42,34 +43,29 @@ impl Piece {
         }
     }
 
-    pub fn len(&self) -> usize {
-        self.successors.len()
-    }
-
     pub fn expand(&mut self, view: &View, nodes: Range<usize>) {
         self.misfits.clear();
         self.successors.clear();
+        self.keys.clear();
         self.buckets.iter_mut().for_each(Bucket::clear);
         simd::dispatch(Expand { piece: self, view, nodes });
     }
 
-    /// Appends the successors that their shards found to be new.
-    pub fn enqueue_new<'a>(
-        &self,
-        verdicts: impl Fn(usize) -> &'a [u32],
-        nodes: &mut Vec<Node>,
-        keys: &mut VecDeque<u64>,
-    ) {
+    /// Keeps the successors that their shards found to be new, with their slots in the store.
+    pub fn keep_new<'a>(&mut self, verdicts: impl Fn(usize) -> &'a [u32]) {
         let (shard_mask, shard_bits) =
             (self.buckets.len() - 1, self.buckets.len().trailing_zeros());
-        for &(node, key) in &self.successors {
+        let (successors, keys, mut kept) = (&mut self.successors[..], &mut self.keys[..], 0);
+        for at in 0..successors.len() {
+            let node = successors[at];
             let shard = node.slot as usize & shard_mask;
             let position = verdicts(shard)[(node.slot >> shard_bits) as usize];
-            if position != KNOWN {
-                nodes.push(Node { slot: position << shard_bits | shard as u32, ..node });
-                keys.push_back(key);
-            }
+            successors[kept] = Node { slot: position << shard_bits | shard as u32, ..node };
+            keys[kept] = keys[at];
+            kept += usize::from(position != KNOWN);
         }
+        self.successors.truncate(kept);
+        self.keys.truncate(kept);
     }
 
     /// Puts into `trying` the transitions that are worth trying and may fire, and counts them.
@@ -124,7 +120,8 @@ impl Piece {
         let (position, successor) = self.buckets[shard].push(hash, row);
         let fits = view.code.fire(body, successor);
         let slot = position << shards.trailing_zeros() | shard as u32;
-        self.successors.push((Node { parent: node as u32, transition, slot }, key));
+        self.successors.push(Node { parent: node as u32, transition, slot });
+        self.keys.push(key);
         if !fits {
             self.note_misfits(view, row, transition);
         }

@@ -57,7 +57,7 @@ impl Report<'_> {
         }
     }
 
-    pub(super) fn verdict(&self) -> String {
+    pub(in crate::report) fn verdict(&self) -> String {
         match (self.tree.is_bounded(), self.tree.place_bounds().iter().flatten().max()) {
             (None, _) => "may be bounded or not: unknown.".into(),
             (Some(false), _) => "is unbounded.".into(),
