@@ -205,7 +205,7 @@ impl Engine for Search {
         self.restarts += u64::from(self.frontier.is_none());
         let frontier = self.frontier.get_or_insert_with(|| Frontier::new(board, self.restarts));
         while player.game.work < start + work {
-            if frontier.nodes.len() % 16 == 0 {
+            if frontier.nodes.len().is_multiple_of(16) {
                 limits.check()?;
             }
             if !frontier.step(player, board, limits)? {
