@@ -225,7 +225,7 @@ fn counts_match_a_literal_enumeration() {
 #[test]
 fn a_widening_in_one_piece_loses_nothing_in_another() {
     // The second level has a node that overflows the field of `c`, and one that alone marks `goal`.
-    let most = u64::MAX >> 2;
+    let most = u64::MAX >> 4;
     let net = spec(&format!(
         "vars s a b c goal rules s >= 1 -> s' = s - 1, a' = a + 1; s >= 1 -> s' = s - 1, b' = b + 1;
          a >= 1 -> a' = a - 1, goal' = goal + 1; b >= 1 -> b' = b - 1, c' = c + {most};
@@ -234,6 +234,7 @@ fn a_widening_in_one_piece_loses_nothing_in_another() {
     on_one_and_two_threads(|limits| {
         let tree = build(&net, &Options::default(), limits).unwrap();
         assert_eq!((tree.node_count(), tree.place_bounds()[4]), (5, Some(Count::Finite(1))));
+        assert_eq!(tree.store.layout.words(), 2, "the places filled one word exactly");
     });
 }
 
