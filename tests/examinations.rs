@@ -123,6 +123,30 @@ fn large_counts_are_exact_and_an_overflow_is_an_error() {
 }
 
 #[test]
+fn infinitely_many_dead_markings_have_no_firings() {
+    let net = "vars a b rules b >= 1 -> a' = a + 1; init a >= 0, b = 0";
+    let run = common::run_with_input("km-check", &["-", "--examination", "StateSpace"], net);
+    assert_eq!(
+        verdicts(&run.stdout)[2..],
+        ["STATE_SPACE STATES +inf", "STATE_SPACE TRANSITIONS 0"]
+    );
+}
+
+#[test]
+fn a_formula_that_no_method_decides_comes_with_a_reason() {
+    let certificate = scratch("reason").join("certificate.json");
+    let stable = |flags: &[&str]| {
+        let args = [&["-", "--examination", "StableMarking", "--json"], flags].concat();
+        common::run_with_input("km-check", &args, "vars a rules a >= 1 -> a' = 1; init a = 1")
+            .json()
+    };
+    assert_eq!(stable(&[])["formulas"][0]["value"], true);
+    let certified = stable(&["--certificate", certificate.to_str().unwrap()]);
+    assert!(certified["formulas"][0]["value"].is_null());
+    assert!(certified["reason"].as_str().unwrap().contains("certificate"));
+}
+
+#[test]
 fn one_thread_repeats_its_output() {
     let once = || examine("models/philosophers.pnml", "UpperBounds", &["--threads", "1"]).stdout;
     assert!(once().starts_with("FORMULA "));

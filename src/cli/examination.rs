@@ -120,15 +120,15 @@ impl Sitting<'_> {
     }
 
     fn conclude(&self, outcome: &Outcome) -> Result<Exit> {
-        let Outcome { answers, stop, .. } = outcome;
+        let Outcome { answers, stop, reason, .. } = outcome;
         if self.json {
             common::print_json(
                 *stop,
-                &report::examination::json(self.request.examination, answers),
+                &report::examination::json(self.request.examination, answers, *reason),
             )?;
         } else if let Some(open) = report::examination::undecided(answers) {
-            let cause = stop.map(|stop| format!("stopped by {stop}, with "));
-            terminal::warning(cause.unwrap_or_default() + &open);
+            let cause = stop.map(|stop| format!("stopped by {stop}")).or(reason.map(String::from));
+            terminal::warning(format_args!("{}, with {open}", cause.unwrap_or_default()));
         }
         Ok(Exit::of(*stop, true))
     }

@@ -27,7 +27,7 @@ pub(super) struct Reduced {
 impl Reduced {
     pub fn new(net: &Net, target: &Target) -> Self {
         let effects: Vec<_> = net.transitions.iter().map(Transition::effect).collect();
-        let (markable, mut live) = firing_order(net);
+        let (markable, mut live) = net.firing_order(|_| true);
         live.sort_unstable();
         let monotone = live.iter().all(|&t| net.transitions[t].class() < Class::NonMonotone)
             && net.places.iter().all(|place| place.capacity.is_none());
@@ -120,30 +120,6 @@ fn consumers(net: &Net, transitions: impl Iterator<Item = usize>) -> Vec<Vec<usi
     transitions
         .for_each(|t| net.transitions[t].pre.iter().for_each(|arc| consumers[arc.0].push(t)));
     consumers
-}
-
-/// The places that may get a token and the transitions that may fire, if counts are ignored.
-/// The transitions come in breadth-first order.
-pub(super) fn firing_order(net: &Net) -> (Vec<bool>, Vec<usize>) {
-    let consumers = consumers(net, 0..net.transitions.len());
-    let mut markable: Vec<_> = net.places.iter().map(|p| p.initial != Count::ZERO).collect();
-    let unmarked = |t: &Transition| t.pre.iter().filter(|arc| !markable[arc.0]).count();
-    let mut waiting: Vec<_> = net.transitions.iter().map(unmarked).collect();
-    let mut ready: Vec<_> = (0..waiting.len()).filter(|&t| waiting[t] == 0).collect();
-    let mut next = 0;
-    while let Some(&t) = ready.get(next) {
-        next += 1;
-        let Transition { post, updates, .. } = &net.transitions[t];
-        for p in post.iter().map(|arc| arc.0).chain(updates.iter().map(|update| update.place)) {
-            if !std::mem::replace(&mut markable[p], true) {
-                for &consumer in &consumers[p] {
-                    waiting[consumer] -= 1;
-                    ready.extend((waiting[consumer] == 0).then_some(consumer));
-                }
-            }
-        }
-    }
-    (markable, ready)
 }
 
 /// Pumps each plain transition that is enabled in `marking` and takes only from its ω places.

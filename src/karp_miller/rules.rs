@@ -164,27 +164,7 @@ impl<'a> Rules<'a> {
 
 /// The transitions, but for those that need a place that no run can ever mark.
 fn possibly_firing(net: &Net) -> Vec<u32> {
-    let mut consumers = vec![Vec::new(); net.places.len()];
-    let mut marked: Vec<bool> =
-        net.places.iter().map(|place| place.initial != Count::ZERO).collect();
-    let mut missing = vec![0; net.transitions.len()];
-    for (t, transition) in net.transitions.iter().enumerate() {
-        for &(p, _) in transition.pre.iter().filter(|arc| !marked[arc.0]) {
-            consumers[p].push(t);
-            missing[t] += 1;
-        }
-    }
-    let mut ready: Vec<usize> = (0..missing.len()).filter(|&t| missing[t] == 0).collect();
-    while let Some(t) = ready.pop() {
-        let Transition { post, updates, .. } = &net.transitions[t];
-        for p in post.iter().map(|arc| arc.0).chain(updates.iter().map(|update| update.place)) {
-            if !std::mem::replace(&mut marked[p], true) {
-                for &consumer in &consumers[p] {
-                    missing[consumer] -= 1;
-                    ready.extend((missing[consumer] == 0).then_some(consumer));
-                }
-            }
-        }
-    }
-    (0..).zip(missing).filter_map(|(t, count)| (count == 0).then_some(t)).collect()
+    let mut possible: Vec<_> = net.firing_order(|_| true).1.into_iter().map(|t| t as u32).collect();
+    possible.sort_unstable();
+    possible
 }

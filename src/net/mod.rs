@@ -5,6 +5,7 @@ mod model;
 mod number;
 mod pnml;
 mod read;
+mod siphon;
 mod spec;
 pub(crate) mod write;
 

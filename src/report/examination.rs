@@ -31,8 +31,9 @@ pub(crate) fn undecided(answers: &[Answer]) -> Option<String> {
     (!open.is_empty()).then(|| format!("{count} undecided: {}", listed(&open, 16)))
 }
 
-pub(crate) fn json(examination: Examination, answers: &[Answer]) -> Json {
-    json!({"examination": examination.name(), "formulas": Vec::from_iter(answers.iter().map(formula))})
+pub(crate) fn json(examination: Examination, answers: &[Answer], reason: Option<&str>) -> Json {
+    let formulas = Vec::from_iter(answers.iter().map(formula));
+    json!({"examination": examination.name(), "reason": reason, "formulas": formulas})
 }
 
 fn formula(answer: &Answer) -> Json {

@@ -10,8 +10,8 @@ mod board;
 mod diagram;
 mod evidence;
 mod formulas;
+mod plain;
 mod proofs;
-mod rules;
 mod schedule;
 mod state_space;
 mod trail;
@@ -30,7 +30,7 @@ use crate::limits::{Limits, Stop};
 use crate::net::Net;
 use board::Board;
 use diagram::Diagrams;
-use rules::Rules;
+use plain::PlainNet;
 use schedule::{Entrant, Race};
 
 /// What is asked of a net.
@@ -49,6 +49,8 @@ pub(crate) struct Outcome {
     pub answers: Vec<Answer>,
     /// The limit that left some formula undecided.
     pub stop: Option<Stop>,
+    /// Why some formula is undecided, if it is not for a limit.
+    pub reason: Option<&'static str>,
     pub proofs: Vec<Proof>,
 }
 
@@ -70,11 +72,16 @@ pub(crate) fn examine(
     race.run(u64::MAX);
     let (mut board, stop) = race.finish();
     let answers = verdicts::answers(&board);
+    let mut reason = None;
     if stop.is_none() && answers.iter().any(|answer| answer.value.is_none()) {
         board.failure.take().map_or(Ok(()), Err)?;
+        reason = Some(match request.certify {
+            true => "every method that suits this net and has a certificate has ended",
+            false => "every method that suits this net has ended",
+        });
     }
     let proofs = if request.certify { proofs::of(&mut board) } else { Vec::new() };
-    Ok(Outcome { answers, stop, proofs })
+    Ok(Outcome { answers, stop, reason, proofs })
 }
 
 /// The answers that follow from proofs that the checker has accepted.
@@ -82,7 +89,10 @@ pub(crate) fn deduce(own: &Net, request: &Request, proofs: Vec<Proof>) -> Result
     let net = &*completed(own);
     let mut board = empty_board(own, net, request)?;
     proofs.iter().flat_map(Proof::shows).for_each(|fact| proofs::accept(&mut board, fact));
-    Ok(Outcome { answers: verdicts::answers(&board), stop: None, proofs })
+    let answers = verdicts::answers(&board);
+    let reason =
+        answers.iter().any(|a| a.value.is_none()).then_some("the certificate proves no more");
+    Ok(Outcome { answers, stop: None, reason, proofs })
 }
 
 fn empty_board<'a>(own: &Net, net: &'a Net, request: &Request) -> Result<Board<'a>> {
@@ -99,7 +109,7 @@ fn empty_board<'a>(own: &Net, net: &'a Net, request: &Request) -> Result<Board<'
 
 /// The engines that suit the net and the request, with their shares, in the order of their first turns.
 fn entrants<'a>(net: &'a Net, request: &Request) -> Vec<Entrant<'a>> {
-    let plain = Rules::suit(net);
+    let plain = PlainNet::suits(net);
     let diagrams =
         |team, share| Diagrams::suit(net).then(|| Entrant::new(Diagrams::new(team), share));
     let trees = || Entrant::new(above::Trees::new(net, request.most_nodes), 4);

@@ -2,6 +2,9 @@
 //!
 //! A free thread takes the engine that has had the least for its share. On one thread, turns are
 //! charged by their work, so that a run repeats exactly. On several they are charged by the clock.
+//!
+//! The coverability portfolio asks one question and ends at the first proof. Here no single result
+//! ends the race, and engines have unequal shares, feed each other and wait for each other.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};

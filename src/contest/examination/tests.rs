@@ -108,7 +108,7 @@ fn assert_certified(net: &Net, request: &Request, answers: &[Answer], proofs: Ve
 fn assert_decides(net: &Net, truth: &Truth, request: &Request, threads: usize) {
     let announced = Mutex::new(Vec::new());
     let announce = |answer: &Answer| announced.lock().unwrap().push(answer.id.clone());
-    let Outcome { answers, stop, proofs } =
+    let Outcome { answers, stop, proofs, .. } =
         examine(net, request, &Limits::new().threads(threads), &announce).unwrap();
     let expected: Vec<_> = truth.values(net, request).into_iter().map(Some).collect();
     assert_eq!((values(&answers), stop), (expected, None), "{:?} of {net:?}", request.examination);
@@ -264,4 +264,22 @@ fn a_forged_diagram_never_proves_a_bound_that_is_too_low() {
         }
     }
     assert!(forged > 1_000);
+}
+
+#[test]
+fn a_dead_reset_of_a_place_with_a_capacity_leaves_the_certificate_about_the_same_net() {
+    let text = "vars a b c rules c >= 1 -> b' = 0; a >= 1 -> a' = a - 1, b' = b + 1; init a = 3, b = 0, c = 0";
+    let (mut net, limits) = (Net::parse(text).unwrap(), Limits::new().threads(1));
+    net.places[1].capacity = Some(2);
+    let request = request(&net, Examination::UpperBounds, true, &mut Rng::new(6));
+    let mut board = empty_board(&net, &net, &request).unwrap();
+    board.evidence = Some(Default::default());
+    above::rule_out_starved(&mut board);
+    let queries = Entrant::new(above::Queries::new(&Engine::ALL), 1);
+    let race = Race::new(board, vec![queries], &limits, &|_| {});
+    race.run(100_000_000);
+    let (mut board, _) = race.finish();
+    let answers = verdicts::answers(&board);
+    assert_eq!(answers[1].value, Some(Count::Finite(2).into()));
+    assert_certified(&net, &request, &answers, proofs::of(&mut board));
 }

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 
 use super::answer::{Answer, Census, Examination, Technique, Value};
 use super::board::{ABOVE, BELOW, Board, Fate, Sum};
+use crate::net::{Class, Net};
 use crate::order::Count;
 
 /// One answer for each formula, decided or not.
@@ -78,6 +79,9 @@ fn state_space(board: &Board) -> Vec<Answer> {
     let pump = board.sums.iter().find(|sum| sum.lower.is_omega());
     let answer = |(id, index): (&str, usize)| {
         let (value, technique) = match (pump, &board.census) {
+            (Some(sum), _) if id == "TRANSITIONS" => {
+                (firings_of_infinite(board.net), sum.techniques[BELOW])
+            }
             (Some(sum), _) => (Some(Value::Infinite), sum.techniques[BELOW]),
             (None, Some((census, by))) => (Some(Value::Number(census.0[index].clone())), Some(*by)),
             (None, None) => (None, None),
@@ -85,4 +89,14 @@ fn state_space(board: &Board) -> Vec<Answer> {
         Answer { value, techniques: Vec::from_iter(technique), ..Answer::undecided(id) }
     };
     Census::IDS.into_iter().zip(0..).map(answer).collect()
+}
+
+/// Infinitely many markings have infinitely many firings, unless all of them are initial and dead.
+fn firings_of_infinite(net: &Net) -> Option<Value> {
+    let largest = net.initial_marking();
+    let fires = |t| !matches!(net.fire(t, &largest), Ok(None));
+    if !largest.contains(&Count::Omega) || (0..net.transitions.len()).any(fires) {
+        return Some(Value::Infinite);
+    }
+    (net.class() <= Class::Monotone).then(|| Count::ZERO.into())
 }

@@ -7,7 +7,6 @@
 //! marking. So each predecessor of a marking with a forbidden pair has a forbidden pair too.
 
 use crate::certificate::index::entry;
-use crate::cover::reduce::firing_order;
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, Transition};
 
@@ -56,7 +55,7 @@ impl<'a> Pairs<'a> {
             tried: vec![0; transitions],
             now: 0,
             possible: vec![false; transitions],
-            order: firing_order(net).1,
+            order: net.firing_order(|_| true).1,
             next: 0,
             idle: 0,
             work: 0,

@@ -23,19 +23,22 @@ pub(in crate::contest::examination) struct Queries {
     spent: BTreeMap<Goal, u64>,
     /// The net without the transitions known to be dead, and the indices of those left.
     pruned: Option<(Net, Vec<usize>)>,
+    dead_known: usize,
 }
 
 impl Queries {
     pub fn new(engines: &[cover::Engine]) -> Self {
         let mut options = Options::default();
         options.engines = engines.to_vec();
-        Self { options, spent: BTreeMap::new(), pruned: None }
+        Self { options, spent: BTreeMap::new(), pruned: None, dead_known: 0 }
     }
 }
 
+/// Affine transitions stay even if dead: without them, a capacity could turn into one more place.
 fn pruned(board: &Board) -> (Net, Vec<usize>) {
-    let live: Vec<_> =
-        (0..board.firing.len()).filter(|&t| board.firing[t] != Fate::Never).collect();
+    let stays =
+        |&t: &usize| board.firing[t] != Fate::Never || !board.net.transitions[t].updates.is_empty();
+    let live: Vec<_> = (0..board.firing.len()).filter(stays).collect();
     let transitions = live.iter().map(|&t| board.net.transitions[t].clone()).collect();
     (Net { places: board.net.places.clone(), transitions, ..Net::default() }, live)
 }
@@ -131,7 +134,9 @@ impl Engine for Queries {
             self.spent.insert(goal, u64::MAX);
             return Ok(Turn::Paused(work));
         };
-        self.pruned.take_if(|(_, live)| live.len() + locked.dead.len() > locked.firing.len());
+        if std::mem::replace(&mut self.dead_known, locked.dead.len()) < locked.dead.len() {
+            self.pruned = None;
+        }
         let (net, live) = &*self.pruned.get_or_insert_with(|| pruned(&locked));
         drop(locked);
         let wanted = target[0].iter().fold(0, |sum, entry| entry.1.saturating_add(sum));

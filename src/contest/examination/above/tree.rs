@@ -199,10 +199,12 @@ impl Reading<'_, '_> {
             self.net.transitions.iter().flat_map(|t| &t.updates).map(|update| update.place);
         let mut open: Vec<_> =
             updates.filter(|&p| board.change.get(p) == Some(&Fate::Open)).collect();
+        let certify = board.evidence.is_some();
         drop(board);
         self.scan(|node| {
             let marking = self.tree.marking(node);
-            if marking.iter().all(|entry| !entry.1.is_omega()) {
+            // A certificate shows a change only by a run without pumps.
+            if !certify || marking.iter().all(|entry| !entry.1.is_omega()) {
                 let differs =
                     |place: &mut usize| marking.count(*place) != self.net.places[*place].initial;
                 let changed: Vec<_> = open.extract_if(.., differs).collect();

@@ -3,10 +3,10 @@
 //! Invariant: `missing[t]` is the number of input arcs that lack tokens, plus 1 if `t` is barred,
 //! and `enabled` lists the transitions for which it is 0.
 
-use crate::contest::examination::rules::{LARGE, OMEGA, Rules};
+use crate::contest::examination::plain::{LARGE, OMEGA, PlainNet};
 
 pub(super) struct Game {
-    pub rules: Rules,
+    pub rules: PlainNet,
     pub tokens: Vec<i64>,
     /// A bit for each place with a token.
     pub marked: Vec<u64>,
@@ -25,7 +25,7 @@ pub(super) struct Game {
 }
 
 impl Game {
-    pub fn new(rules: Rules) -> Self {
+    pub fn new(rules: PlainNet) -> Self {
         let mut missing = vec![1; rules.needs.len()];
         for &t in &rules.live {
             missing[t] =

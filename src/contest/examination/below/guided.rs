@@ -9,7 +9,7 @@ use super::planner::Planner;
 use super::player::Player;
 use crate::contest::examination::answer::Technique;
 use crate::contest::examination::board::Goal;
-use crate::contest::examination::rules::Rules;
+use crate::contest::examination::plain::PlainNet;
 use crate::contest::examination::schedule::{Engine, Shared, Turn};
 use crate::limits::{Limits, Stop};
 use crate::random::Rng;
@@ -42,7 +42,7 @@ impl Guided {
         }
     }
 
-    fn find_twins(&mut self, rules: &Rules) {
+    fn find_twins(&mut self, rules: &PlainNet) {
         let mut first = HashMap::default();
         self.twin =
             rules.effect.iter().zip(0..).map(|(e, t)| *first.entry(e).or_insert(t)).collect();

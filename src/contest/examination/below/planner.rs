@@ -3,6 +3,9 @@
 //! The costs are Bonet and Geffner's additive heuristic ("Planning as heuristic search", 2001), and
 //! the plan is read off them as in Hoffmann and Nebel's FF. Firing what can be fired of such a plan
 //! is Vidal's lookahead ("A lookahead strategy for heuristic search planning", 2004).
+//!
+//! The coverability search estimates sparse markings against one fixed target, and needs a sound
+//! relaxation. This one reads the token game's own counters, and its prices and goal change at will.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;

@@ -5,7 +5,7 @@ use super::game::Game;
 use super::pumps::Pumps;
 use crate::contest::examination::answer::Technique;
 use crate::contest::examination::board::{Board, Fate, Goal};
-use crate::contest::examination::rules::{OMEGA, Rules};
+use crate::contest::examination::plain::{OMEGA, PlainNet};
 use crate::contest::examination::schedule::{Shared, Turn};
 use crate::contest::examination::trail::{Move, Witness};
 use crate::limits::{Limits, Stop};
@@ -64,7 +64,7 @@ impl Player {
     /// The player in `seat`, brought up to date with the board.
     pub fn seated<'s>(seat: &'s mut Option<Self>, board: &Shared, by: Technique) -> &'s mut Self {
         let board = board.lock();
-        let old = seat.take_if(|player| player.game.rules.are_outdated(&board));
+        let old = seat.take_if(|player| player.game.rules.is_outdated(&board));
         let (archive, trail) = old.map(|old| (old.archive, old.trail)).unwrap_or_default();
         let player = seat.get_or_insert_with(|| Self { archive, trail, ..Self::new(&board, by) });
         player.consult(&board);
@@ -72,7 +72,7 @@ impl Player {
     }
 
     fn new(board: &Board, technique: Technique) -> Self {
-        let game = Game::new(Rules::new(board));
+        let game = Game::new(PlainNet::new(board));
         let gauge = |places: &[usize]| Gauge {
             at_first: places.iter().map(|&place| worth(game.rules.initial[place])).sum(),
             ..Gauge::default()

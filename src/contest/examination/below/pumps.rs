@@ -1,7 +1,7 @@
 //! Finds the loops in a trail that can be repeated for ever.
 
 use super::game::Game;
-use crate::contest::examination::rules::OMEGA;
+use crate::contest::examination::plain::OMEGA;
 use crate::contest::examination::trail::Move;
 
 /// Sums the effects of the last moves of a trail.

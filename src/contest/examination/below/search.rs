@@ -12,7 +12,7 @@ use super::novelty::Novelty;
 use super::player::Player;
 use super::snapshots::Snapshots;
 use crate::contest::examination::answer::Technique;
-use crate::contest::examination::rules::{LARGE, OMEGA, Rules};
+use crate::contest::examination::plain::{LARGE, OMEGA, PlainNet};
 use crate::contest::examination::schedule::{Engine, Shared, Turn};
 use crate::contest::examination::trail::Move;
 use crate::limits::{Limits, Stop};
@@ -65,7 +65,7 @@ impl Frontier {
         let (rules, sums) = {
             let board = board.lock();
             (
-                Rules::new(&board),
+                PlainNet::new(&board),
                 Vec::from_iter(board.sums.iter().map(|sum| sum.formula.places.clone())),
             )
         };

@@ -9,7 +9,7 @@ use num_bigint::BigUint;
 
 use super::answer::{Census, Examination, Technique};
 use super::board::Goal;
-use super::rules::Rules;
+use super::plain::PlainNet;
 use super::schedule::{Engine, Shared, Turn};
 use super::trail::Witness;
 use crate::limits::{Limits, Stop};
@@ -39,7 +39,7 @@ static TEAMS: [[Heuristic; 3]; 2] = [
 
 /// Saturations under different orders, which take turns.
 pub(super) struct Diagrams {
-    layout: Option<(Rules, Hypergraph)>,
+    layout: Option<(PlainNet, Hypergraph)>,
     untried: std::slice::Iter<'static, Heuristic>,
     racers: Vec<Saturation>,
 }
@@ -57,14 +57,14 @@ impl Diagrams {
         exact
             && net.places.len() <= MOST_PLACES
             && neighbours <= MOST_NEIGHBOURS
-            && Rules::suit(net)
+            && PlainNet::suits(net)
     }
 }
 
 impl Engine for Diagrams {
     fn advance(&mut self, board: &Shared, work: u64, limits: &Limits) -> Result<Turn, Stop> {
         let (rules, graph) = self.layout.get_or_insert_with(|| {
-            let rules = Rules::new(&board.lock());
+            let rules = PlainNet::new(&board.lock());
             let graph = Hypergraph::new(&rules);
             (rules, graph)
         });
@@ -111,7 +111,7 @@ fn attempt(racer: &mut Saturation, work: u64, limits: &Limits) -> Result<Node, H
 
 fn conclude(
     reachable: &Reachable,
-    rules: &Rules,
+    rules: &PlainNet,
     board: &Shared,
     limits: &Limits,
 ) -> Result<(), Stop> {
@@ -154,13 +154,13 @@ fn conclude(
 
 fn census(
     reachable: &Reachable,
-    rules: &Rules,
+    rules: &PlainNet,
     own_places: usize,
     limits: &Limits,
 ) -> Result<Census, Stop> {
     fn count<N: Tally>(
         reachable: &Reachable,
-        rules: &Rules,
+        rules: &PlainNet,
         limits: &Limits,
     ) -> Result<[N; 2], Stop> {
         let (paths, mut firings) = (reachable.paths::<N>(limits)?, N::from(false));

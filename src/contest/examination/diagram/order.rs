@@ -6,7 +6,7 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use crate::contest::examination::rules::Rules;
+use crate::contest::examination::plain::PlainNet;
 use crate::limits::{Limits, Stop};
 
 const FORCE_ROUNDS: usize = 60;
@@ -34,7 +34,7 @@ pub(super) struct Hypergraph {
 }
 
 impl Hypergraph {
-    pub fn new(rules: &Rules) -> Self {
+    pub fn new(rules: &PlainNet) -> Self {
         let mut changes = vec![false; rules.initial.len()];
         rules.effect.iter().flatten().for_each(|entry| changes[entry.0] = true);
         let group = |&t: &usize| {

@@ -4,7 +4,7 @@ use num_bigint::BigUint;
 
 use super::forest::{Edge, Forest, Node};
 use crate::certificate::net::{self, Part};
-use crate::contest::examination::rules::Rules;
+use crate::contest::examination::plain::PlainNet;
 use crate::limits::{Limits, Stop};
 
 /// A way to count markings.
@@ -51,7 +51,7 @@ pub(super) struct Layer {
 }
 
 pub(super) struct Reachable<'a> {
-    rules: &'a Rules,
+    rules: &'a PlainNet,
     /// From the root down. A place without a layer keeps its initial count.
     pub layers: Vec<Layer>,
     depth_of: Vec<Option<usize>>,
@@ -72,7 +72,7 @@ impl<N: Tally> Paths<N> {
 impl<'a> Reachable<'a> {
     /// `places` runs from the lowest level up.
     pub fn new(
-        rules: &'a Rules,
+        rules: &'a PlainNet,
         forest: &Forest,
         root: Node,
         places: &[usize],

@@ -9,7 +9,7 @@
 use foldhash::HashMap;
 
 use super::forest::{EMPTY, Edge, Forest, Memo, Node, UNIT};
-use crate::contest::examination::rules::Rules;
+use crate::contest::examination::plain::PlainNet;
 use crate::limits::{Limits, Stop};
 
 /// A diagram is no way to hold more counts of one place than this.
@@ -68,7 +68,7 @@ pub(super) struct Saturation {
 
 impl Saturation {
     /// `places` holds all that a live transition changes, none of them above [`MOST_TOKENS`].
-    pub fn new(rules: &Rules, places: Vec<usize>) -> Self {
+    pub fn new(rules: &PlainNet, places: Vec<usize>) -> Self {
         let mut level_of = vec![None; rules.initial.len()];
         places.iter().enumerate().for_each(|(level, &place)| level_of[place] = Some(level));
         let (mut arcs, mut tops) = (vec![Arc::default()], vec![Vec::new(); places.len()]);

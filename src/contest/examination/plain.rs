@@ -12,7 +12,7 @@ pub(super) const LARGE: i64 = 1 << 61;
 /// `(place or transition, weight or change)`.
 pub(super) type Arcs = Vec<(usize, i64)>;
 
-pub(super) struct Rules {
+pub(super) struct PlainNet {
     pub initial: Vec<i64>,
     /// By transition. Both are empty for a dead one.
     pub needs: Vec<Arcs>,
@@ -25,9 +25,9 @@ pub(super) struct Rules {
     pub size: u64,
 }
 
-impl Rules {
+impl PlainNet {
     /// Whether a net can be laid out so.
-    pub fn suit(net: &Net) -> bool {
+    pub fn suits(net: &Net) -> bool {
         let arcs = net.transitions.iter().flat_map(|t| t.pre.iter().chain(&t.post));
         let initial = net.places.iter().filter_map(|place| place.initial.finite());
         net.class() == Class::Plain
@@ -58,7 +58,7 @@ impl Rules {
     }
 
     /// Whether so many more transitions have died that a new layout would pay.
-    pub fn are_outdated(&self, board: &Board) -> bool {
+    pub fn is_outdated(&self, board: &Board) -> bool {
         (board.firing.len() - board.dead.len()) * 16 < self.live.len() * 15
     }
 
