@@ -85,7 +85,7 @@ fn a_question_that_cannot_be_asked_is_refused_by_name() {
         (&["models/mutex.spec", "--cover", "wating>=1"][..], "did you mean 'waiting'?"),
         (&["models/mutex.spec", "--cover", "lock=0"], "not upward-closed"),
         (&["models/philosophers.pnml"], "states no target"),
-        (&["models/mutex.spec", "--certificate", "-"], "a file of its own"),
+        (&["models/mutex.spec", "--certificate", "-", "--json"], "standard output"),
     ] {
         let refused = check(args);
         assert_eq!((refused.status, refused.stdout.as_str()), (2, ""));

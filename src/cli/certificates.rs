@@ -1,6 +1,6 @@
 //! `--certificate` and `--verify` for the commands that read a net.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::time::Duration;
 
 use super::common::{self, Common, Exit};
@@ -18,14 +18,6 @@ use crate::report::file::write_whole;
 
 /// How long the pumps of a tree may take once a limit has stopped it.
 const GRACE: Duration = Duration::from_millis(400);
-
-/// Refuses `-`, where the certificate would run into the report.
-pub(super) fn file_name(text: &str) -> std::result::Result<PathBuf, String> {
-    match text {
-        "" | "-" => Err("a certificate needs a file of its own".into()),
-        _ => Ok(text.into()),
-    }
-}
 
 pub(super) fn write(path: &Path, net: &Net, proofs: &[Proof]) -> Result<()> {
     write_whole(path, |out| certificate::write(out, net, proofs))

@@ -7,6 +7,7 @@ use std::sync::OnceLock;
 use clap::Args;
 
 use super::common::{self, Exit};
+use super::outputs::Stdout;
 use super::{certificates, terminal};
 use crate::certificate::{self, Failure};
 use crate::contest::examination::{self, Answer, Examination, Formula, Outcome, Request};
@@ -33,7 +34,7 @@ pub(super) struct ExaminationArgs {
 pub(super) struct Sitting<'a> {
     net: &'a Net,
     request: Request,
-    json: bool,
+    stdout: Stdout,
     limits: &'a Limits,
 }
 
@@ -44,7 +45,7 @@ impl ExaminationArgs {
         net: &'a Net,
         path: &Path,
         most_nodes: usize,
-        json: bool,
+        stdout: Stdout,
         limits: &'a Limits,
     ) -> Result<Option<Sitting<'a>>> {
         let Some(examination) = self.examination else { return Ok(None) };
@@ -54,7 +55,13 @@ impl ExaminationArgs {
             (_, None) => Vec::new(),
         };
         let request = Request { examination, formulas, certify: false, most_nodes };
-        Ok(Some(Sitting { net, request, json, limits }))
+        Ok(Some(Sitting { net, request, stdout, limits }))
+    }
+
+    /// Where the formulas for the net at `path` may be read from.
+    pub fn formula_files(&self, path: &Path) -> Vec<PathBuf> {
+        let beside = || vec![path.join(FORMULAS), path.with_file_name(FORMULAS)];
+        self.formulas.clone().map_or_else(beside, |file| vec![file])
     }
 
     fn formulas(&self, net: &Net, path: &Path, limits: &Limits) -> Result<Vec<Formula>> {
@@ -105,7 +112,7 @@ impl Sitting<'_> {
                 format!("it holds, but decides no formula of {}", self.request.examination.name())
             }
         };
-        if self.json {
+        if self.stdout == Stdout::Json {
             common::print_json(None, &serde_json::json!({"valid": false, "reason": reason}))?;
         }
         terminal::error(format_args!("{}: the certificate is rejected: {reason}", file.name));
@@ -114,14 +121,16 @@ impl Sitting<'_> {
 
     fn print_line(&self, answer: &Answer) -> Result<()> {
         match report::examination::line(self.request.examination, answer) {
-            Some(line) if !self.json => common::print(|out| writeln!(out, "{line}")),
+            Some(line) if self.stdout == Stdout::Text => {
+                common::print(|out| writeln!(out, "{line}"))
+            }
             _ => Ok(()),
         }
     }
 
     fn conclude(&self, outcome: &Outcome) -> Result<Exit> {
         let Outcome { answers, stop, reason, .. } = outcome;
-        if self.json {
+        if self.stdout == Stdout::Json {
             common::print_json(
                 *stop,
                 &report::examination::json(self.request.examination, answers, *reason),

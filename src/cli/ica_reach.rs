@@ -6,13 +6,13 @@ use std::process::ExitCode;
 use clap::Parser;
 use clap::builder::{PossibleValuesParser, TypedValueParser};
 
-use super::certificates::file_name;
 use super::common::{self, Common, Exit};
+use super::outputs::{self, Stdout};
 use super::pictures::Pictures;
 use super::terminal;
 use crate::certificate::Failure;
 use crate::certificate::machine::{self as certificate, Shown};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::ica::{Errors, Machine, Options, Outcome, Target, reach};
 use crate::input::read_text;
 use crate::limits::{Limits, Stop};
@@ -60,7 +60,7 @@ struct Arguments {
     #[arg(long, value_name = "FILE")]
     sequence: Option<PathBuf>,
     /// Write the evidence for the verdict and the basis
-    #[arg(long, value_name = "FILE", value_parser = file_name)]
+    #[arg(long, value_name = "FILE")]
     certificate: Option<PathBuf>,
     /// Check such evidence against the machine, with no search
     #[arg(long, value_name = "FILE")]
@@ -81,13 +81,16 @@ fn error_model() -> impl TypedValueParser<Value = Errors> {
 /// Runs the `ica-reach` command.
 pub fn ica_reach() -> ExitCode {
     common::main(|arguments: Arguments| {
+        let files = [&arguments.sequence, &arguments.certificate];
+        let files = arguments.pictures.paths().into_iter().chain(files);
+        let stdout = outputs::check([&arguments.machine], files, arguments.common.json)?;
         let limits = arguments.common.limits();
         let (machine, name) = Machine::read_within(&arguments.machine, &limits)?;
         machine.warnings().iter().for_each(terminal::warning);
         let target = arguments.target.as_deref().map(|text| machine.target(text)).transpose()?;
         match &arguments.verify {
             Some(path) => arguments.verify(path, &machine, target.as_ref(), &limits),
-            None => arguments.search(&name, &machine, target, &limits),
+            None => arguments.search(&name, &machine, target, stdout, &limits),
         }
     })
 }
@@ -98,13 +101,9 @@ impl Arguments {
         name: &str,
         machine: &Machine,
         target: Option<Target>,
+        stdout: Stdout,
         limits: &Limits,
     ) -> Result<Exit> {
-        let piped = self.sequence.as_deref() == Some(Path::new("-"));
-        if piped && self.common.json {
-            return Err(Error::usage("--json and --sequence cannot both use standard output"));
-        }
-        let piped = self.pictures.are_piped(piped || self.common.json)? || piped;
         let mut outcome =
             reach(machine, &self.options(target), limits).map_err(|e| e.in_file(name))?;
         let assessment = assess(&mut outcome);
@@ -116,10 +115,10 @@ impl Arguments {
             assessment: assessment.as_ref().filter(|_| self.report_bounds),
             list_basis: self.basis,
         };
-        if self.common.json {
-            common::print_json(outcome.stop, &report)?;
-        } else if !piped {
-            common::print(|out| report.write(out))?;
+        match stdout {
+            Stdout::Text => common::print(|out| report.write(out))?,
+            Stdout::Json => common::print_json(outcome.stop, &report)?,
+            Stdout::File => {}
         }
         written?;
         let page = || html::ica_reach::page(&report, assessment.as_ref());

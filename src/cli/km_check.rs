@@ -8,6 +8,7 @@ use clap::{Parser, ValueEnum};
 
 use super::common::{self, Common, Exit};
 use super::examination::ExaminationArgs;
+use super::outputs::{self, Stdout};
 use super::{certificates, terminal};
 use crate::cover::{self, Engine, Options, Target};
 use crate::error::{ErrorKind, Result};
@@ -35,7 +36,7 @@ struct Arguments {
     #[arg(long, value_name = "TARGET")]
     cover: Vec<String>,
     /// Write the evidence for the answer to this file
-    #[arg(long, value_name = "FILE", value_parser = certificates::file_name)]
+    #[arg(long, value_name = "FILE")]
     certificate: Option<PathBuf>,
     /// Check a certificate against the net, with no search
     #[arg(long, value_name = "FILE", conflicts_with_all = ["certificate", "engine", "max_nodes"])]
@@ -68,8 +69,11 @@ impl ValueEnum for Engine {
 /// Runs `km-check`.
 pub fn km_check() -> ExitCode {
     common::main(|arguments: Arguments| {
-        let limits = arguments.common.limits();
         let path = arguments.path.clone().unwrap_or_default();
+        let formulas = arguments.contest.formula_files(&path);
+        let inputs = formulas.iter().chain([&path]);
+        let stdout = outputs::check(inputs, [&arguments.certificate], arguments.common.json)?;
+        let limits = arguments.common.limits();
         let net = match Net::read_with(&path, &ReadOptions { net: arguments.net.clone() }, &limits)
         {
             Err(error)
@@ -81,8 +85,8 @@ pub fn km_check() -> ExitCode {
             read => read?,
         };
         net.warnings().iter().for_each(terminal::warning);
-        let Arguments { contest, common: Common { json, .. }, max_nodes, .. } = &arguments;
-        if let Some(sitting) = contest.sitting(&net, &path, *max_nodes, *json, &limits)? {
+        let Arguments { contest, max_nodes, .. } = &arguments;
+        if let Some(sitting) = contest.sitting(&net, &path, *max_nodes, stdout, &limits)? {
             return match &arguments.verify {
                 Some(file) => sitting.verify(file),
                 None => sitting.answer(arguments.certificate.as_deref()),
@@ -100,11 +104,17 @@ pub fn km_check() -> ExitCode {
         }
         let target =
             asked.unwrap_or_else(|| Target::of(&net).map_err(|e| e.in_file(path.display())))?;
-        decide(&net, &target, &arguments, &limits)
+        decide(&net, &target, &arguments, stdout, &limits)
     })
 }
 
-fn decide(net: &Net, target: &Target, arguments: &Arguments, limits: &Limits) -> Result<Exit> {
+fn decide(
+    net: &Net,
+    target: &Target,
+    arguments: &Arguments,
+    stdout: Stdout,
+    limits: &Limits,
+) -> Result<Exit> {
     let mut options = Options::default().max_nodes(arguments.max_nodes);
     options
         .engines
@@ -120,10 +130,10 @@ fn decide(net: &Net, target: &Target, arguments: &Arguments, limits: &Limits) ->
         (None, _) => {}
     }
     let report = Report { net, target, answer: &answer, elapsed: limits.elapsed() };
-    if arguments.common.json {
-        common::print_json(answer.stop(), &report.json())?;
-    } else {
-        common::print(|out| report.write_text(out))?;
+    match stdout {
+        Stdout::Text => common::print(|out| report.write_text(out))?,
+        Stdout::Json => common::print_json(answer.stop(), &report.json())?,
+        Stdout::File => {}
     }
     Ok(Exit::of(answer.stop(), answer.proof.is_some() || answer.rejections.is_empty()))
 }

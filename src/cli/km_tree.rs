@@ -6,6 +6,7 @@ use std::process::ExitCode;
 use clap::{Parser, ValueEnum, value_parser};
 
 use super::common::{self, Common, Exit};
+use super::outputs::{self, Stdout};
 use super::pictures::Pictures;
 use super::{certificates, terminal};
 use crate::error::Result;
@@ -47,11 +48,12 @@ struct Args {
     #[arg(long, value_name = "FILE")]
     branches: Option<PathBuf>,
     /// Write the evidence for the covering set and for each unbounded place
-    #[arg(long, value_name = "FILE", value_parser = certificates::file_name)]
+    #[arg(long, value_name = "FILE")]
     certificate: Option<PathBuf>,
     /// Check a certificate against the net, and build no tree
     #[arg(long, value_name = "FILE")]
     #[arg(conflicts_with_all = ["certificate", "tree", "max_nodes", "report_bounds", "covering", "branches"])]
+    #[arg(conflicts_with_all = ["dot", "svg", "html"])]
     verify: Option<PathBuf>,
     /// The net to read from a PNML file that has several
     #[arg(long, value_name = "ID")]
@@ -78,7 +80,8 @@ pub fn km_tree() -> ExitCode {
 }
 
 fn run(args: Args) -> Result<Exit> {
-    let piped = args.pictures.are_piped(args.common.json)?;
+    let files = args.pictures.paths().into_iter().chain([&args.branches, &args.certificate]);
+    let stdout = outputs::check([&args.path], files, args.common.json)?;
     let limits = args.common.limits();
     let net = Net::read_with(&args.path, &ReadOptions { net: args.net }, &limits)?;
     net.warnings().iter().for_each(terminal::warning);
@@ -128,10 +131,10 @@ fn run(args: Args) -> Result<Exit> {
         list_covering: args.covering,
         bounds,
     };
-    if args.common.json {
-        common::print_json(stop, &report)?;
-    } else if !piped {
-        common::print(|out| report.write_text(out))?;
+    match stdout {
+        Stdout::Text => common::print(|out| report.write_text(out))?,
+        Stdout::Json => common::print_json(stop, &report)?,
+        Stdout::File => {}
     }
     let page = || html::km_tree::page(&args.path, &report, assessment.as_ref());
     args.pictures.write(|room| picture::tree::diagram(&net, &tree, room), page)?;

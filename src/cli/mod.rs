@@ -18,6 +18,8 @@ pub use km_bench::km_bench;
 mod km_tree;
 pub use km_tree::km_tree;
 
+mod outputs;
+
 mod pictures;
 
 mod terminal;

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::report::file::write_whole;
 use crate::report::picture::diagram::Diagram;
 use crate::report::picture::excerpt::Room;
@@ -24,14 +24,8 @@ pub(super) struct Pictures {
 }
 
 impl Pictures {
-    /// Whether a picture goes to standard output, in place of the text. It cannot if that is `taken`.
-    pub fn are_piped(&self, taken: bool) -> Result<bool> {
-        let paths = [&self.dot, &self.svg, &self.html].into_iter().flatten();
-        match paths.filter(|path| path.as_os_str() == "-").count() {
-            0 => Ok(false),
-            1 if !taken => Ok(true),
-            _ => Err(Error::usage("only one of --json and the files can go to standard output")),
-        }
+    pub fn paths(&self) -> [&Option<PathBuf>; 3] {
+        [&self.dot, &self.svg, &self.html]
     }
 
     /// The page shows the bounds, so the command has to audit its search.

@@ -16,7 +16,7 @@ mod tests;
 
 pub(crate) mod suggest;
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 pub(crate) use fault::{Fault, Parsed, excerpt};
 
@@ -99,6 +99,16 @@ pub(crate) fn read_companion(path: &Path, file: &str, limits: &Limits) -> Result
     };
     let candidates = [folder.join(file), folder.join(format!("{file}.gz"))];
     candidates.iter().find(|path| path.exists()).map(|path| read_text(path, limits)).transpose()
+}
+
+/// The canonical names of the files that reading `path` may open, other than companions.
+pub(crate) fn files_behind(path: &Path) -> impl Iterator<Item = PathBuf> + use<> {
+    let files = match () {
+        () if bytes::is_standard_input(path) => vec!["/dev/stdin".into()],
+        () if is_folder(path) => vec![path.join(MODEL), path.join(format!("{MODEL}.gz"))],
+        () => vec![path.to_owned()],
+    };
+    files.into_iter().filter_map(|file| file.canonicalize().ok())
 }
 
 fn unpacked(path: &Path, limits: &Limits) -> Result<Vec<u8>> {

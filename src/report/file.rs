@@ -6,6 +6,10 @@ use std::path::Path;
 
 use crate::error::{Error, Result};
 
+pub(crate) fn is_standard_output(path: &Path) -> bool {
+    path == Path::new("-") || path == Path::new("/dev/stdout")
+}
+
 /// Fills a temporary file beside `path` and renames it. A device or a pipe is written directly,
 /// and `-` is standard output.
 pub(crate) fn write_whole(
@@ -17,7 +21,7 @@ pub(crate) fn write_whole(
         fill(&mut out)?;
         out.flush()
     };
-    let written = if path == Path::new("-") {
+    let written = if is_standard_output(path) {
         write(&mut io::stdout().lock())
     } else if fs::metadata(path).is_ok_and(|meta| !meta.is_file()) {
         File::create(path).and_then(|mut file| write(&mut file))

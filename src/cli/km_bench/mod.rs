@@ -3,12 +3,13 @@
 mod args;
 mod select;
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 use args::Args;
 
 use super::common::{self, Common, Exit};
+use super::outputs::{self, Stdout};
 use crate::contest::campaign::summary::Totals;
 use crate::contest::campaign::{
     Campaign, Event, Format, Journal, Peer, Progress, ROLE_VARIABLE, Results, Scratch, Settings,
@@ -36,40 +37,25 @@ pub fn km_bench() -> ExitCode {
 fn run(args: Args) -> Result<Exit> {
     // The limits are for each run. The campaign itself heeds only Ctrl-C.
     let limits = Common { timeout: None, max_memory: None, ..args.common.clone() }.limits();
-    check_outputs(&args)?;
+    let stdout = check_outputs(&args, &args.suites)?;
     if let Some(format) = args.convert {
         return convert(&args.suites, format, &limits);
     }
     let (settings, progress) = match args.merge.split_first() {
-        Some((first, others)) => merge(&args, Results::merge(first, others)?, &limits)?,
-        None => campaign(&args, &limits)?,
+        Some((first, others)) => merge(&args, Results::merge(first, others)?, stdout, &limits)?,
+        None => campaign(&args, stdout, &limits)?,
     };
-    report(&args, &settings, &progress)?;
+    report(&args, &settings, &progress, stdout)?;
     let own = Totals::of(progress.records.iter().filter(|record| record.is_own()));
     Ok(Exit::of(progress.stop, own.wrong == 0))
 }
 
-/// A mistake here would otherwise show only when the campaign is over.
-fn check_outputs(args: &Args) -> Result<()> {
-    let outputs: Vec<&PathBuf> = [&args.out, &args.csv, &args.html].into_iter().flatten().collect();
-    for (i, &path) in outputs.iter().enumerate() {
-        let is_merged = Some(path) != args.out.as_ref() && args.merge.contains(path);
-        if outputs[..i].contains(&path) || is_merged {
-            return Err(Error::usage("this file is named twice").in_file(path.display()));
-        }
-        if path == Path::new("-") && args.common.json {
-            return Err(Error::usage("--json leaves no room on standard output for a file"));
-        }
-        if let Some(folder) = path.parent().filter(|folder| !folder.as_os_str().is_empty()) {
-            folder.metadata().map_err(|cause| Error::io(path, &cause))?;
-        }
-    }
-    Ok(())
-}
-
-fn shows_table(args: &Args) -> bool {
-    let files = [&args.out, &args.csv, &args.html];
-    !args.common.json && !files.into_iter().flatten().any(|path| path == Path::new("-"))
+/// Only `--out` may name one of the files that are merged, since it keeps their runs.
+fn check_outputs(args: &Args, nets: &[PathBuf]) -> Result<Stdout> {
+    outputs::check(&args.merge, [&args.csv, &args.html], args.common.json)?;
+    let own: Vec<_> = args.suites.iter().filter_map(|root| suite::own_oracle(root)).collect();
+    let inputs = args.oracle.iter().chain(&own).chain(&args.list).chain(nets);
+    outputs::check(inputs, [&args.out, &args.csv, &args.html], args.common.json)
 }
 
 fn convert(inputs: &[PathBuf], format: Format, limits: &Limits) -> Result<Exit> {
@@ -78,7 +64,7 @@ fn convert(inputs: &[PathBuf], format: Format, limits: &Limits) -> Result<Exit> 
     common::print(|out| out.write_all(text.as_bytes())).map(|()| Exit::Answered)
 }
 
-fn campaign(args: &Args, limits: &Limits) -> Result<(Settings, Progress)> {
+fn campaign(args: &Args, stdout: Stdout, limits: &Limits) -> Result<(Settings, Progress)> {
     let bundled = args.suites.is_empty().then(Scratch::new).transpose()?;
     let mut roots = args.suites.clone();
     if let Some(scratch) = &bundled {
@@ -86,6 +72,7 @@ fn campaign(args: &Args, limits: &Limits) -> Result<(Settings, Progress)> {
         roots.push(scratch.path().to_owned());
     }
     let tasks = select::tasks(args, &roots, limits)?;
+    check_outputs(args, &Vec::from_iter(tasks.iter().map(|task| task.instance.path.clone())))?;
     let settings = settings(args);
     let peer = |command| Peer::new(command, args.peer_name.as_deref(), args.peer_answer.clone());
     let peer = args.peer.as_deref().map(peer).transpose()?;
@@ -96,7 +83,7 @@ fn campaign(args: &Args, limits: &Limits) -> Result<(Settings, Progress)> {
     let others = earlier.iter().filter(|record| !record.is_own()).map(|record| &*record.tool);
     let peer_name = others.chain(peer.iter().map(|peer| &*peer.name)).max_by_key(|name| name.len());
     let runs = tasks.iter().map(|t| [&*t.instance.name, t.job.name(), peer_name.unwrap_or("")]);
-    let rows = shows_table(args).then(|| Rows::fitting(runs, peer_name.is_some()));
+    let rows = (stdout == Stdout::Text).then(|| Rows::fitting(runs, peer_name.is_some()));
     rows.iter().try_for_each(|rows| common::print(|out| rows.heading(out)))?;
     let watch = |event: Event| match event {
         Event::Running { index, task, tool } => {
@@ -125,7 +112,12 @@ fn settings(args: &Args) -> Settings {
     }
 }
 
-fn merge(args: &Args, mut results: Results, limits: &Limits) -> Result<(Settings, Progress)> {
+fn merge(
+    args: &Args,
+    mut results: Results,
+    stdout: Stdout,
+    limits: &Limits,
+) -> Result<(Settings, Progress)> {
     let oracle = select::read_oracle(&args.oracle, limits)?;
     for record in &mut results.records {
         if let Some(entry) = oracle.entry(&record.instance, None) {
@@ -140,7 +132,7 @@ fn merge(args: &Args, mut results: Results, limits: &Limits) -> Result<(Settings
         write_whole(path, |out| results.write(out))?;
     }
     let Results { settings, records } = results;
-    if shows_table(args) {
+    if stdout == Stdout::Text {
         let runs = records.iter().map(|r| [&*r.instance, r.job.name(), &r.tool]);
         let rows = Rows::fitting(runs, records.iter().any(|record| !record.is_own()));
         common::print(|out| {
@@ -151,7 +143,7 @@ fn merge(args: &Args, mut results: Results, limits: &Limits) -> Result<(Settings
     Ok((settings, Progress { records, ..Progress::default() }))
 }
 
-fn report(args: &Args, settings: &Settings, progress: &Progress) -> Result<()> {
+fn report(args: &Args, settings: &Settings, progress: &Progress, stdout: Stdout) -> Result<()> {
     let Progress { records, resumed, stop } = progress;
     if let Some(path) = &args.csv {
         write_whole(path, |out| csv::write(out, records))?;
@@ -160,10 +152,10 @@ fn report(args: &Args, settings: &Settings, progress: &Progress) -> Result<()> {
         let page = html::page(settings, records, stop.is_none());
         write_whole(path, |out| out.write_all(page.as_bytes()))?;
     }
-    if args.common.json {
+    if stdout == Stdout::Json {
         return common::print_json(*stop, &json::Report::new(settings, records, *resumed));
     }
-    if !shows_table(args) {
+    if stdout == Stdout::File {
         return Ok(());
     }
     common::print(|out| {
