@@ -207,3 +207,16 @@ fn km_tree_certifies_its_covering_set_and_its_pumps() {
     let partial = run("km-tree", &[net, "--verify", file]);
     assert!(partial.stdout.contains("unbounded: buffer") && !partial.stdout.contains("covering"));
 }
+
+#[test]
+fn a_firing_that_a_later_place_disables_does_not_overflow_an_earlier_one() {
+    let net = "vars full empty never
+        rules never = 0 -> full' = full + 1, empty' = 2*empty - 1;
+        init full = 18446744073709551615, empty = 0, never = 0
+        target empty >= 1";
+    assert_eq!(certified_verdict("disabled", net, &[]), "uncoverable");
+    let searched = run_with_input("km-check", &["-", "--json", "--engine", "forward"], net);
+    assert_eq!(searched.json()["verdict"], "uncoverable");
+    let tree = run_with_input("km-tree", &["-", "--certificate", "-"], net);
+    assert!(tree.status == 0 && tree.json().is_object(), "{tree:?}");
+}

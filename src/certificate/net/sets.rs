@@ -92,7 +92,7 @@ pub(super) fn successor(
     {
         return Ok(None);
     }
-    let mut next = from.to_vec();
+    let (mut next, mut overflowed) = (from.to_vec(), None);
     let arcs = transition.pre.iter().chain(&transition.post).chain(&transition.inhibitors);
     let touched = arcs.map(|arc| arc.0).chain(transition.updates.iter().map(|u| u.place));
     for p in touched.filter(|&p| reading.sees(p)) {
@@ -102,13 +102,18 @@ pub(super) fn successor(
         if value.is_some_and(|n| n < 0) || (exact && count > capacity) {
             return Ok(None);
         }
-        require(!exact || value.is_none() || !count.is_omega(), || {
-            format!("the count of '{}' leaves 64 bits", net.places[p].id)
-        })?;
+        if exact && value.is_some() && count.is_omega() {
+            overflowed.get_or_insert(p);
+        }
         match next.binary_search_by_key(&p, |entry| entry.0) {
             Ok(at) => next[at].1 = count.min(capacity),
             Err(at) => next.insert(at, (p, count.min(capacity))),
         }
+    }
+    // Only now is it known that no place disables the firing.
+    if let Some(p) = overflowed {
+        let reason = format!("the count of '{}' leaves 64 bits", net.places[p].id);
+        return Err(Failure::Rejected(reason));
     }
     next.retain(|entry| entry.1 != Count::ZERO);
     Ok(Some(next))

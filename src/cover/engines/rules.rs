@@ -62,7 +62,7 @@ impl<'a> Rules<'a> {
             return Ok(None);
         }
         let fits = |next: &Sparse| next.iter().all(|&(p, count)| count <= self.capacity(p));
-        Ok(self.apply(t, marking)?.filter(fits))
+        self.apply(t, marking, fits)
     }
 
     /// An ideal that holds all that a candidate leads to from the markings below `ideal`. Tokens
@@ -70,13 +70,17 @@ impl<'a> Rules<'a> {
     pub fn fire_ideal(&self, t: usize, ideal: &[(usize, Count)]) -> Result<Option<Sparse>> {
         let transition = &self.net.transitions[t];
         let mut next = if transition.inhibitors.is_empty() {
-            self.apply(t, ideal)?
+            self.apply(t, ideal, |_| true)?
         } else {
             let mut passing = ideal.to_vec();
             for &(p, n) in &transition.inhibitors {
                 set_count(&mut passing, p, count(ideal, p).min(Count::Finite(n.saturating_sub(1))));
             }
-            if covers(&passing, &transition.pre) { self.apply(t, &passing)? } else { None }
+            if covers(&passing, &transition.pre) {
+                self.apply(t, &passing, |_| true)?
+            } else {
+                None
+            }
         };
         if let Some(next) = &mut next {
             next.retain_mut(|(p, count)| {
@@ -91,7 +95,14 @@ impl<'a> Rules<'a> {
         self.net.places[place].capacity.map_or(Count::Omega, Count::Finite)
     }
 
-    fn apply(&self, t: usize, marking: &[(usize, Count)]) -> Result<Option<Sparse>> {
+    /// A negative count, or a result that `fits` refuses, disables the firing. Only one that is
+    /// enabled can overflow, and only in a place without a capacity.
+    fn apply(
+        &self,
+        t: usize,
+        marking: &[(usize, Count)],
+        fits: impl Fn(&Sparse) -> bool,
+    ) -> Result<Option<Sparse>> {
         let held = |p| count(marking, p).finite().map(i128::from);
         let shifted = self.effects[t].iter().map(|&(p, change)| (p, held(p).map(|n| n + change)));
         let updated = self.net.transitions[t].updates.iter().map(|update| {
@@ -102,16 +113,22 @@ impl<'a> Rules<'a> {
         });
         let mut next = Vec::with_capacity(marking.len() + 2);
         next.extend_from_slice(marking);
+        let mut overflowed = None;
         for (p, value) in shifted.chain(updated) {
             let count = match value {
                 None => Count::Omega,
                 Some(..0) => return Ok(None),
-                Some(n) => Count::Finite(
-                    n.try_into().map_err(|_| Error::overflow(&self.net.places[p].id))?,
-                ),
+                Some(n) => n.try_into().map_or(Count::Omega, Count::Finite),
             };
+            if value.is_some() && count.is_omega() && self.capacity(p).is_omega() {
+                overflowed.get_or_insert(p);
+            }
             set_count(&mut next, p, count);
         }
-        Ok(Some(next))
+        match overflowed {
+            _ if !fits(&next) => Ok(None),
+            Some(p) => Err(Error::overflow(&self.net.places[p].id)),
+            None => Ok(Some(next)),
+        }
     }
 }
