@@ -123,6 +123,7 @@ impl Net {
         let mut net = self.clone();
         let updates = self.transitions.iter().flat_map(|transition| &transition.updates);
         let updated: HashSet<usize> = updates.map(|update| update.place).collect();
+        let mut taken: HashSet<String> = self.places.iter().map(|place| place.id.clone()).collect();
         let mut room_of = vec![None; self.places.len()];
         for (p, place) in self.places.iter().enumerate() {
             let exact = place.initial == Count::Finite(place.initial_least);
@@ -130,7 +131,11 @@ impl Net {
                 room_of[p] = Some(net.places.len());
                 net.places[p].capacity = None;
                 let room = capacity.saturating_sub(place.initial_least);
-                net.places.push(Place::new(format!("room left in {}", place.id), room));
+                let mut id = format!("room left in {}", place.id);
+                while !taken.insert(id.clone()) {
+                    id.push('\'');
+                }
+                net.places.push(Place::new(id, room));
             }
         }
         for transition in &mut net.transitions {
@@ -214,5 +219,19 @@ impl Transition {
         } else {
             Class::Monotone
         }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_place_for_the_room_left_gets_an_id_of_its_own() {
+        let capped = |id| Place { capacity: Some(5), ..Place::new(id, 0) };
+        let places = vec![capped("p"), capped("p'"), Place::new("room left in p", 0)];
+        let net = Net { places, ..Net::default() }.without_capacities();
+        let ids: Vec<_> = net.places[2..].iter().map(Place::id).collect();
+        assert_eq!(ids, ["room left in p", "room left in p'", "room left in p''"]);
     }
 }
