@@ -181,3 +181,16 @@ fn loop_shows_the_run_that_refutes_the_ranks() {
     assert_eq!(fields("loop -", swap, 4, &keys), json!([null, false, false]));
     assert_eq!(fields("loop - --timeout 0", swap, 3, &["status"]), json!(["incomplete"]));
 }
+
+#[test]
+fn what_no_memory_would_hold_is_not_blamed_on_the_memory_limit() {
+    let squares = "vars n=40 c=3\nwhile n > 0\n n, c := n - 1, c^64\nrank n";
+    for (line, input, cause) in [
+        ("bound --type 3x{2} --control 2x+1 --exact", "", "too long for any memory"),
+        ("loop -", squares, "a million digits"),
+    ] {
+        assert_eq!(fields(line, input, 3, &["limit"]), json!(["size"]));
+        let text = dickson(line, input).stdout;
+        assert!(text.contains(cause) && !text.contains("--max-memory"), "{text}");
+    }
+}

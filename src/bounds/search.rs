@@ -77,9 +77,9 @@ impl Search<'_> {
     /// The first residual, provided that a sequence of the least possible length would fit.
     fn everything(&self) -> Result<Residual, Stop> {
         let ty = &self.ladder.ty;
-        let least = self.ladder.lower().exact().ok_or(Stop::Memory)?;
+        let least = self.ladder.lower().exact().ok_or(Stop::Size)?;
         let bytes = least * (8 * ty.highest().map_or(0, |(k, _)| k) + 64);
-        self.limits.reserve(bytes.to_isize().ok_or(Stop::Memory)? as usize)?;
+        self.limits.reserve(bytes.to_isize().ok_or(Stop::Size)? as usize)?;
         let copies = |(k, n): (u64, &BigUint)| {
             std::iter::repeat_n(vec![vec![OMEGA; k as usize]], n.to_usize().unwrap_or(0))
         };
@@ -111,7 +111,7 @@ impl Search<'_> {
     /// The largest norm allowed next. One past 64 bits would lead to more elements than fit.
     fn room(&self) -> Result<u64, Stop> {
         let width = self.ladder.control.at(&(&self.ladder.start + self.prefix.len()));
-        width.and_then(|width| width.to_u64()).map(|width| width - 1).ok_or(Stop::Memory)
+        width.and_then(|width| width.to_u64()).map(|width| width - 1).ok_or(Stop::Size)
     }
 
     fn forced(&self, residual: &Residual) -> Result<Option<Element>, Stop> {

@@ -25,7 +25,7 @@ impl Derivation {
     pub(super) fn reserve(&mut self, more: usize, limits: &Limits) -> Result<(), Stop> {
         let needed = self.links.len() + more;
         if needed > self.links.capacity() {
-            u32::try_from(2 * needed).map_err(|_| Stop::Memory)?;
+            u32::try_from(2 * needed).map_err(|_| Stop::Size)?;
             limits.reserve(needed * size_of::<(u32, u32)>())?;
             self.links.reserve(more);
         }

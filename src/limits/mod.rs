@@ -24,6 +24,8 @@ pub enum Stop {
     Nodes,
     /// The caller asked to stop, as Ctrl-C does.
     Interrupted,
+    /// A number or a structure grew past a built-in limit, which no setting lifts.
+    Size,
 }
 
 impl Stop {
@@ -34,6 +36,7 @@ impl Stop {
             Self::Memory => "max-memory",
             Self::Nodes => "max-nodes",
             Self::Interrupted => "interrupt",
+            Self::Size => "size",
         }
     }
 }
@@ -45,6 +48,7 @@ impl fmt::Display for Stop {
             Self::Memory => "the memory limit (--max-memory)",
             Self::Nodes => "the node limit (--max-nodes)",
             Self::Interrupted => "an interrupt",
+            Self::Size => "a built-in size limit",
         })
     }
 }

@@ -81,7 +81,7 @@ impl<'a> Graph<'a> {
 
     fn fitting<T>(&self, value: Option<T>) -> Result<T, Stop> {
         self.outgrown.set(self.outgrown() || value.is_none());
-        value.ok_or(Stop::Memory)
+        value.ok_or(Stop::Size)
     }
 
     /// Expands nodes until none is left or the graph is twice its size.
@@ -110,7 +110,7 @@ impl<'a> Graph<'a> {
                 after[*variable] = self.fitting(term.value(before))?;
             }
             if self.by_hash.len() == self.by_hash.capacity() {
-                u32::try_from(4 * self.len()).map_err(|_| Stop::Memory)?;
+                u32::try_from(4 * self.len()).map_err(|_| Stop::Size)?;
                 limits.reserve(self.len() * 64)?;
             }
             let target = self.node(after, self.depths[node as usize] + 1);

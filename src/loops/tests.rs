@@ -59,10 +59,7 @@ fn values_may_be_huge_but_not_endless() {
     let squares = "vars n c=3\nwhile n > 0\n n, c := n - 1, c * c\nrank n\nrank c";
     assert_eq!(claim(&run(squares, "n=18")).0, "2^3^x+1");
     let outgrown = run(squares, "n=40");
-    assert_eq!(
-        (outgrown.stop, outgrown.outgrown, outgrown.bad()),
-        (Some(Stop::Memory), true, None)
-    );
+    assert_eq!((outgrown.stop, outgrown.outgrown, outgrown.bad()), (Some(Stop::Size), true, None));
 }
 
 /// The longest run from the end of `run`, and whether every run is bad. `None` past depth 9.

@@ -88,7 +88,7 @@ impl<'a> Backward<'a> {
         if self.nodes.len() == self.nodes.capacity() {
             limits.reserve(self.nodes.len() * size_of::<Node>())?;
         }
-        let node = u32::try_from(self.nodes.len()).map_err(|_| Stop::Memory)?;
+        let node = u32::try_from(self.nodes.len()).map_err(|_| Stop::Size)?;
         if self.insert(&corner, node) && self.accelerate(&mut corner, parent) {
             self.insert(&corner, node);
         }

@@ -8,6 +8,7 @@ use serde_json::{Value, json};
 use super::elements::{element_json, element_text};
 use crate::bounds::search::Longest;
 use crate::bounds::{Ladder, Type};
+use crate::limits::Stop;
 use crate::report::bounds::{brief_number, brief_type, ladder_json, row, write_ladder};
 use crate::report::text::grouped;
 
@@ -82,6 +83,13 @@ impl Answer {
                     "by exhaustive search"
                 };
                 row(out, "exact", format_args!("L = {}, {reason}", brief_number(&exact)))?;
+            }
+            (None, Some(Stop::Size)) => {
+                row(
+                    out,
+                    "exact",
+                    "unknown: a longest sequence is too long for any memory to hold",
+                )?;
             }
             (None, Some(stop)) if found == 0 => {
                 row(

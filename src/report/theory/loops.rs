@@ -87,7 +87,10 @@ impl Answer<'_> {
         }
         match analysis.stop {
             Some(_) if analysis.outgrown => {
-                writeln!(out, "\nIncomplete: a value grew past a million digits.")
+                writeln!(
+                    out,
+                    "\nIncomplete: a value grew past the built-in limit of a million digits."
+                )
             }
             Some(stop) => writeln!(out, "\nIncomplete: stopped by {stop}."),
             None => Ok(()),
