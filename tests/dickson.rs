@@ -23,6 +23,7 @@ fn fields(line: &str, input: impl AsRef<[u8]>, status: i32, keys: &[&str]) -> Va
     keys.iter().map(|key| answer.get(key).unwrap_or_else(|| panic!("no {key}")).clone()).collect()
 }
 
+const TWO_BAD: &str = "(2,2) (1,5) (4,0) (5,1)";
 const LADDER: &[&str] = &["lower", "exact", "upper"];
 const CHECKS: &[&str] = &["length", "longest_chain", "controlled"];
 
@@ -192,5 +193,17 @@ fn what_no_memory_would_hold_is_not_blamed_on_the_memory_limit() {
         assert_eq!(fields(line, input, 3, &["limit"]), json!(["size"]));
         let text = dickson(line, input).stdout;
         assert!(text.contains(cause) && !text.contains("--max-memory"), "{text}");
+    }
+}
+
+#[test]
+fn a_failed_claim_shows_nothing_about_the_length() {
+    for (line, failed) in
+        [("check - --control x+1 --start 1", "control"), ("check - --r 1", "badness")]
+    {
+        let text = dickson(line, TWO_BAD).stdout;
+        assert!(text.contains(&format!("does not apply, since the {failed} check")), "{text}");
+        assert!(!text.contains("shows n ≤ L"), "{text}");
+        assert_eq!(fields(line, TWO_BAD, 4, &["bounds"])[0]["shown"], Value::Null);
     }
 }

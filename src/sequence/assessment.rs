@@ -93,9 +93,9 @@ impl Assessment {
         self.control.violation.is_none()
     }
 
-    /// Where the length stands on the main ladder.
-    pub fn shown(&self) -> Shown {
-        self.ladder.place(self.findings.length)
+    /// Where the length stands on one of the ladders, which say nothing if the claim has failed.
+    pub fn shown(&self, ladder: &Ladder) -> Option<Shown> {
+        (self.bad() && self.controlled()).then(|| ladder.place(self.findings.length))
     }
 
     /// Whether the length is at most M on every ladder, and the tree within its size.

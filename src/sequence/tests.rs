@@ -56,7 +56,7 @@ fn the_papers_sequence_that_beats_the_lexicographic_one() {
     };
     let product = examined(&text, &claim(Order::Product)).assessment;
     assert!(product.holds() && product.findings.length == 14);
-    assert_eq!(product.shown(), crate::bounds::Shown::WithinUpper);
+    assert_eq!(product.shown(&product.ladder), Some(crate::bounds::Shown::WithinUpper));
     assert!(!examined(&text, &claim(Order::Lexicographic)).assessment.bad());
 }
 

@@ -47,7 +47,7 @@ pub(crate) fn json(assessment: &Assessment) -> Value {
         ("bad", json!(assessment.bad())),
         ("controlled", json!(assessment.controlled())),
         ("within", json!(assessment.within())),
-        ("shown", shown(assessment.shown())),
+        ("shown", shown(assessment.shown(&assessment.ladder))),
         ("length", json!(findings.length)),
         ("scale", json!(assessment.scale)),
         ("r", json!(assessment.claim.r)),
@@ -63,7 +63,7 @@ pub(crate) fn json(assessment: &Assessment) -> Value {
     }
     let sharper = assessment.sharper.iter().map(|Sharper { name, ladder, .. }| {
         let mut fields =
-            object([("name", json!(name)), ("shown", shown(ladder.place(findings.length)))]);
+            object([("name", json!(name)), ("shown", shown(assessment.shown(ladder)))]);
         fields.extend(ladder_json(ladder));
         fields
     });
@@ -73,10 +73,10 @@ pub(crate) fn json(assessment: &Assessment) -> Value {
 }
 
 /// The least bound that the length was shown to respect.
-fn shown(shown: Shown) -> Value {
+fn shown(shown: Option<Shown>) -> Value {
     match shown {
-        Shown::WithinLower => json!("lower"),
-        Shown::WithinUpper => json!("upper"),
-        Shown::Exceeded => Value::Null,
+        Some(Shown::WithinLower) => json!("lower"),
+        Some(Shown::WithinUpper) => json!("upper"),
+        Some(Shown::Exceeded) | None => Value::Null,
     }
 }

@@ -18,15 +18,15 @@ fn verdict(holds: bool) -> &'static str {
 }
 
 pub(crate) fn write(out: &mut dyn Write, assessment: &Assessment) -> io::Result<()> {
-    let Assessment { findings, ladder, scale, .. } = assessment;
+    let Assessment { ladder, scale, .. } = assessment;
     writeln!(out, "Bounds from Dickson's Lemma")?;
     row(out, "observed", &assessment.observed)?;
     row(out, "badness", badness(assessment))?;
     row(out, "control", control(assessment))?;
-    row(out, "length", standing(findings.length, ladder))?;
+    row(out, "length", standing(assessment, ladder))?;
     let at = brief_number(&ladder.start.clone().max(1u32.into()));
     row(out, "scale", format_args!("n ≤ F_{scale}({at}), and no lower level will do"))?;
-    if let Some(tree) = &assessment.tree {
+    if let (Some(tree), Some(_)) = (&assessment.tree, assessment.shown(ladder)) {
         let holds = tree.most.is_at_least(tree.nodes);
         let (nodes, sign) = (counted(tree.nodes, "node"), if holds { "≤" } else { ">" });
         let sum = format!("S, the sum of {}^i for i < M", tree.degree);
@@ -76,12 +76,16 @@ pub(crate) fn control(assessment: &Assessment) -> String {
     }
 }
 
-pub(crate) fn standing(length: u64, ladder: &Ladder) -> String {
-    let n = grouped(length);
-    match ladder.place(length) {
-        Shown::WithinLower => format!("ok: n = {n} ≤ ℓ, which shows n ≤ L"),
-        Shown::WithinUpper => format!("ok: ℓ < n = {n} ≤ M, which alone does not show n ≤ L"),
-        Shown::Exceeded => format!("FAILED: n = {n} > M"),
+pub(crate) fn standing(assessment: &Assessment, ladder: &Ladder) -> String {
+    let n = grouped(assessment.findings.length);
+    match assessment.shown(ladder) {
+        Some(Shown::WithinLower) => format!("ok: n = {n} ≤ ℓ, which shows n ≤ L"),
+        Some(Shown::WithinUpper) => format!("ok: ℓ < n = {n} ≤ M, which alone does not show n ≤ L"),
+        Some(Shown::Exceeded) => format!("FAILED: n = {n} > M"),
+        None => {
+            let failed = if assessment.bad() { "control" } else { "badness" };
+            format!("n = {n}, but the bound does not apply, since the {failed} check failed")
+        }
     }
 }
 
@@ -120,7 +124,7 @@ fn write_sharper(
 ) -> io::Result<()> {
     let Sharper { reason, ladder, .. } = sharper;
     writeln!(out, "Sharper: over {}, since {reason}", brief_type(&ladder.ty))?;
-    row(out, "length", standing(assessment.findings.length, ladder))?;
+    row(out, "length", standing(assessment, ladder))?;
     row(out, "upper", relation("M", ladder.upper()))?;
     row(out, "gain", gain(ladder, &assessment.ladder))
 }

@@ -65,7 +65,7 @@ pub(super) fn ladder(page: &mut Page, assessment: &Assessment) {
     page.facts(&[
         ("Badness", badness(assessment)),
         ("Control", control(assessment)),
-        ("Length", standing(findings.length, ladder)),
+        ("Length", standing(assessment, ladder)),
     ]);
     page.paragraph("The ladder, from what was observed to what the theory allows:");
     let ty = brief_type(&ladder.ty);
