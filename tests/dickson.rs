@@ -207,3 +207,18 @@ fn a_failed_claim_shows_nothing_about_the_length() {
         assert_eq!(fields(line, TWO_BAD, 4, &["bounds"])[0]["shown"], Value::Null);
     }
 }
+
+#[test]
+fn check_and_its_bounds_agree_on_what_was_claimed() {
+    for (line, status, expected) in [
+        ("check -", 0, json!([null, null])),
+        ("check - --r 2", 0, json!([true, null])),
+        ("check - --r 1 --control 2x+1", 4, json!([false, true])),
+        ("check - --start 0", 4, json!([null, false])),
+        ("check - --start 4", 0, json!([null, true])),
+    ] {
+        assert_eq!(fields(line, TWO_BAD, status, &["bad", "controlled"]), expected, "{line}");
+        let bounds = &fields(line, TWO_BAD, status, &["bounds"])[0];
+        assert_eq!(json!([bounds["bad"], bounds["controlled"]]), expected, "{line}");
+    }
+}

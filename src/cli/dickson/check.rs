@@ -20,7 +20,7 @@ Examples:
   dickson check run.csv --control 2x+1 --start 3 --r 1
   km-tree net.pnml --branches tree.jsonl && dickson check tree.jsonl
 
-The exit status is 4 if a control or an r is given, by a flag or by the file, and does not hold.";
+The exit status is 4 if a control, a start or an r is given, by a flag or by the file, and does not hold.";
 
 /// Check a recorded sequence: its increasing chains, its control, and its length against the bounds
 #[derive(Args)]
@@ -28,7 +28,7 @@ The exit status is 4 if a control or an r is given, by a flag or by the file, an
 pub(super) struct Arguments {
     /// CSV, JSON Lines or plain tuples, or - for standard input
     file: PathBuf,
-    /// The control f to check [default: the file's]
+    /// The control f to check [default: the file's, or else x+1]
     #[arg(long, value_name = "F")]
     control: Option<Control>,
     /// The start t to check [default: the file's, or else the least that would do]
@@ -97,18 +97,18 @@ impl Arguments {
             Ordering::Product => (Order::Product, self.r.or(header.r)),
             Ordering::Lex => (Order::Lexicographic, self.r),
         };
+        let start = self.start.clone().or(header.start);
+        let default = || start.is_some().then(|| Control::linear(1));
         let (control, start) =
-            match (self.control.clone().or(header.control), self.start.clone().or(header.start)) {
+            match (self.control.clone().or(header.control).or_else(default), start) {
                 (Some(control), Some(start)) => {
                     let (control, start) = self.variant.restate(control, start)?;
                     (Some(control), Some(start))
                 }
-                _ if self.variant.stepwise => {
-                    return Err(Error::usage("--stepwise needs --control and --start"));
-                }
+                _ if self.variant.stepwise => return Err(Error::usage("--stepwise needs --start")),
                 (Some(control), None) => (Some(self.variant.on_values(control)?), None),
-                (None, None) if self.variant.is_on_values() => (None, None),
-                (None, _) => return Err(Error::usage("--start and --norm bits need --control")),
+                (None, _) if self.variant.is_on_values() => (None, None),
+                (None, _) => return Err(Error::usage("--norm bits needs --control or --start")),
             };
         Ok(Question { order, norm: self.variant.norm(), r, control, start })
     }

@@ -60,9 +60,6 @@ impl Answer<'_> {
         };
         let mut fields = unfinished_json(self.recording);
         fields["longest_chain"] = json!(assessment.findings.longest_chain);
-        fields["bad"] = json!(assessment.findings.longest_chain <= self.question.r.unwrap_or(1));
-        fields["controlled"] =
-            json!(self.question.control.is_some().then(|| assessment.controlled()));
         fields["least_start"] =
             json!(assessment.control.least_start.as_ref().map(ToString::to_string));
         fields["order"] = json!(self.order());
@@ -74,6 +71,14 @@ impl Answer<'_> {
             .map(|regions| regions.members.iter().map(region).collect::<Value>())
             .into();
         fields["bounds"] = bounds::json(assessment);
+        // What is not claimed is chosen so as to hold, which is no check.
+        let Question { r, control, .. } = self.question;
+        for (key, claimed) in [("bad", r.is_some()), ("controlled", control.is_some())] {
+            if !claimed {
+                fields["bounds"][key] = Value::Null;
+            }
+            fields[key] = fields["bounds"][key].clone();
+        }
         fields
     }
 
