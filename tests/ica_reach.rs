@@ -163,3 +163,13 @@ fn faults_have_their_exit_statuses() {
     assert_eq!(ica(&["models/parity.ica", "--target", "odd"]).status, 2);
     assert_eq!(ica(&["models/parity.ica", "--errors", "never"]).status, 2);
 }
+
+#[test]
+fn without_a_question_there_is_no_verdict() {
+    let file = scratch("no-question").join("proof.json");
+    for flag in ["--certificate", "--verify"] {
+        let args = ["-", "--json", flag, file.to_str().unwrap()];
+        let json = run_with_input("ica-reach", &args, "counters x\ninit p\np -> q : inc x").json();
+        assert_eq!((&json["basis_size"], json.get("verdict")), (&json!(1), None));
+    }
+}

@@ -49,7 +49,9 @@ impl Serialize for Report<'_> {
             map.serialize_entry("saturated_so_far", &so_far)?;
         }
         map.serialize_entry("target", &outcome.question.as_ref().map(|t| machine.target_text(t)))?;
-        map.serialize_entry("verdict", &outcome.verdict().map(Verdict::name))?;
+        if let Some(verdict) = outcome.verdict() {
+            map.serialize_entry("verdict", verdict.name())?;
+        }
         match &outcome.answer {
             Some(Answer::Run(run)) => map.serialize_entry("run", &RunJson(machine, run))?,
             Some(Answer::Excluded(exclusion)) => {
@@ -113,13 +115,18 @@ fn configuration(machine: &Machine, configuration: &Configuration) -> Value {
 /// What a certificate has shown, or why it was rejected.
 pub(crate) fn shown_json(machine: &Machine, checked: &Result<Shown, String>) -> Value {
     match checked {
-        Ok(Shown { errors, answer, basis_size }) => json!({
-            "valid": true,
-            "errors": errors.name(),
-            "basis_size": basis_size,
-            "target": answer.as_ref().map(|(target, _)| machine.target_text(target)),
-            "verdict": answer.as_ref().map(|&(_, reachable)| Verdict::of(reachable).name()),
-        }),
+        Ok(Shown { errors, answer, basis_size }) => {
+            let mut shown = json!({
+                "valid": true,
+                "errors": errors.name(),
+                "basis_size": basis_size,
+                "target": answer.as_ref().map(|(target, _)| machine.target_text(target)),
+            });
+            if let Some((_, reachable)) = answer {
+                shown["verdict"] = Verdict::of(*reachable).name().into();
+            }
+            shown
+        }
         Err(reason) => json!({"valid": false, "reason": reason, "verdict": "unknown"}),
     }
 }
