@@ -305,6 +305,7 @@ fn mistakes_are_named_before_anything_runs() {
         ("nets --oracle empty", 1, "no oracle"),
         ("nets --out empty/notes.txt", 1, "no results file"),
         ("nets --html absent/page.html", 1, "absent/page.html"),
+        ("-", 2, "cannot come from standard input"),
         ("nets --out a --csv a", 2, "named twice"),
         ("nets --filter zzz", 2, "leave no instance"),
         ("nets --job basis", 2, "need machines"),

@@ -14,6 +14,11 @@ use crate::report::text::listed;
 
 /// The tasks for the suites at `roots`. A shard may get none.
 pub(super) fn tasks(args: &Args, roots: &[PathBuf], limits: &Limits) -> Result<Vec<Task>> {
+    if roots.iter().any(|root| root == Path::new("-")) {
+        return Err(Error::usage(
+            "a suite cannot come from standard input; name a folder or a file",
+        ));
+    }
     let mut instances = suite::discover(roots)?;
     if instances.is_empty() {
         let message =
