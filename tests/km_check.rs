@@ -220,3 +220,14 @@ fn a_firing_that_a_later_place_disables_does_not_overflow_an_earlier_one() {
     let tree = run_with_input("km-tree", &["-", "--certificate", "-"], net);
     assert!(tree.status == 0 && tree.json().is_object(), "{tree:?}");
 }
+
+#[test]
+fn a_backward_search_says_what_its_markings_mean() {
+    let net = "vars a b c
+        rules a >= 2 -> a' = a - 2, b' = b + 1; b >= 1 -> b' = b - 1, a' = a + 2;
+              a >= 1, b >= 2 -> c' = c + 1; a >= 9 -> a' = 2*a;
+        init a = 4, b = 0, c = 0
+        target c >= 1";
+    let run = run_with_input("km-check", &["-", "--engine", "backward"], net);
+    assert!(run.stdout.contains("no reachable marking covers any of "), "{run:?}");
+}

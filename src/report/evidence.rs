@@ -173,9 +173,10 @@ impl<'a> Wording<'a> {
                         _ => continue,
                     }
                 }
-                Part::Avoids(basis) => {
-                    format!("above none of {}", counted(basis.len(), "minimal marking"))
-                }
+                Part::Avoids(basis) => match basis.len() {
+                    1 => "no reachable marking covers the 1 marking found".into(),
+                    n => format!("no reachable marking covers any of {} markings", grouped(n)),
+                },
                 Part::Below { ideals, .. } => {
                     format!("below one of {}", counted(ideals.len(), "ω-marking"))
                 }
