@@ -231,3 +231,13 @@ fn a_backward_search_says_what_its_markings_mean() {
     let run = run_with_input("km-check", &["-", "--engine", "backward"], net);
     assert!(run.stdout.contains("no reachable marking covers any of "), "{run:?}");
 }
+
+#[test]
+fn an_id_that_another_place_is_shown_as_gets_a_warning() {
+    let net = r#"<pnml><net id="n"><page id="g">
+        <place id="p1"><name><text>start</text></name></place>
+        <place id="p2"><name><text>p1</text></name></place></page></net></pnml>"#;
+    let warnings = |target| run_with_input("km-check", &["-", "--cover", target], net).stderr;
+    assert!(warnings("p1>=1").contains("the place shown as 'p1' has the id 'p2'"));
+    assert_eq!(warnings("start>=1, p2>=1"), "");
+}

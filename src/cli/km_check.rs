@@ -92,7 +92,7 @@ pub fn km_check() -> ExitCode {
                 None => sitting.answer(arguments.certificate.as_deref()),
             };
         }
-        let asked = (!arguments.cover.is_empty()).then(|| Target::parse(&net, &arguments.cover));
+        let asked = (!arguments.cover.is_empty()).then(|| parse_target(&net, &arguments.cover));
         if let Some(file) = &arguments.verify {
             return certificates::verify(
                 file,
@@ -106,6 +106,12 @@ pub fn km_check() -> ExitCode {
             asked.unwrap_or_else(|| Target::of(&net).map_err(|e| e.in_file(path.display())))?;
         decide(&net, &target, &arguments, stdout, &limits)
     })
+}
+
+fn parse_target(net: &Net, alternatives: &[String]) -> Result<Target> {
+    let (target, warnings) = Target::parse_with_warnings(net, alternatives)?;
+    warnings.iter().for_each(terminal::warning);
+    Ok(target)
 }
 
 fn decide(

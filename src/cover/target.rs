@@ -46,9 +46,17 @@ impl Target {
         net: &Net,
         alternatives: impl IntoIterator<Item = impl AsRef<str>>,
     ) -> Result<Self> {
-        let names = Names::new(net);
+        Self::parse_with_warnings(net, alternatives).map(|(target, _)| target)
+    }
+
+    /// As [`Target::parse`], with a warning for each id that is also what another place is shown as.
+    pub(crate) fn parse_with_warnings(
+        net: &Net,
+        alternatives: impl IntoIterator<Item = impl AsRef<str>>,
+    ) -> Result<(Self, BTreeSet<String>)> {
+        let mut names = Names::new(net);
         let alternatives = alternatives.into_iter().map(|text| names.alternative(text.as_ref()));
-        Ok(Self { alternatives: alternatives.collect::<Result<_>>()? })
+        Ok((Self { alternatives: alternatives.collect::<Result<_>>()? }, names.warnings))
     }
 
     /// Whether the two have the same alternatives, in any order.
@@ -62,6 +70,8 @@ struct Names<'a> {
     ids: HashMap<&'a str, usize>,
     /// With their white space made single, since editors break names over lines.
     names: HashMap<String, Vec<usize>>,
+    labels: Vec<&'a str>,
+    warnings: BTreeSet<String>,
 }
 
 fn single_spaced(name: &str) -> String {
@@ -77,11 +87,12 @@ impl<'a> Names<'a> {
                 .into_iter()
                 .for_each(|name| names.entry(single_spaced(name)).or_default().push(p));
         }
-        Self { net, ids: net.places.iter().map(|place| place.id()).zip(0..).collect(), names }
+        let ids = net.places.iter().map(|place| place.id()).zip(0..).collect();
+        Self { net, ids, names, labels: net.place_labels(), warnings: BTreeSet::new() }
     }
 
     /// A comma ends a bound unless a longer piece, with that comma in it, names a place.
-    fn alternative(&self, text: &str) -> Result<Vec<(usize, u64)>> {
+    fn alternative(&mut self, text: &str) -> Result<Vec<(usize, u64)>> {
         let mut least = BTreeMap::new();
         let mut rest = text.trim();
         if rest.is_empty() {
@@ -103,7 +114,7 @@ impl<'a> Names<'a> {
         Ok(least.into_iter().filter(|entry| entry.1 > 0).collect())
     }
 
-    fn bound(&self, text: &str) -> Result<(usize, u64)> {
+    fn bound(&mut self, text: &str) -> Result<(usize, u64)> {
         let (name, relation, number) = split(text);
         if relation.is_empty() || (!self.is_known(name) && self.is_known(text)) {
             return Ok((self.place(text)?, 1));
@@ -142,10 +153,26 @@ impl<'a> Names<'a> {
         !self.candidates(typed).is_empty()
     }
 
-    fn place(&self, typed: &str) -> Result<usize> {
+    fn warn_if_mistakable(&mut self, typed: &str, place: usize) {
+        let id = self.net.places[place].id();
+        let mut namesakes = self.names.get(id).into_iter().flatten();
+        let other = namesakes.find(|&&p| p != place && single_spaced(self.labels[p]) == id);
+        if let Some(&other) = other.filter(|_| [typed, unquoted(typed)].contains(&id)) {
+            let [id, shown, other] =
+                [id, self.labels[place], self.net.places[other].id()].map(excerpt);
+            self.warnings.insert(format!(
+                "'{id}' is taken as the id of the place shown as '{shown}'; the place shown as '{id}' has the id '{other}'"
+            ));
+        }
+    }
+
+    fn place(&mut self, typed: &str) -> Result<usize> {
         let (places, shown) = (&self.net.places, excerpt(unquoted(typed)));
         Err(Error::usage(match *self.candidates(typed) {
-            [place] => return Ok(place),
+            [place] => {
+                self.warn_if_mistakable(typed, place);
+                return Ok(place);
+            }
             [] => {
                 let known =
                     places.iter().flat_map(|place| place.name().into_iter().chain([place.id()]));
