@@ -7,6 +7,8 @@
 //! | a verdict on whether a target can be covered | [`cover`] |
 //! | the reachable configurations of a counter automaton | [`ica`] |
 //! | a bound on the length of bad sequences | [`bounds`] |
+//! | the longest increasing chain and the least control of a sequence | [`sequence`] |
+//! | the longest run of a loop program, and a check of its ranks | [`loops`] |
 //!
 //! Every search takes [`Limits`]. One that meets a limit gives what it has proved, and no more.
 
@@ -31,7 +33,7 @@ pub mod karp_miller;
 
 mod limits;
 
-mod loops;
+pub mod loops;
 
 mod linear;
 
@@ -43,7 +45,7 @@ mod random;
 
 mod report;
 
-mod sequence;
+pub mod sequence;
 
 mod sys;
 

@@ -6,12 +6,29 @@
 //!
 //! The configurations are explored in stages of doubling size, and each stage is checked. By König's
 //! and Dickson's lemmas an endless graph has a run with an increasing pair, so this always ends.
+//!
+//! ```
+//! use dickson::{Limits, loops::Loop};
+//!
+//! let program = Loop::parse(
+//!     "vars a b
+//!      while a > 0 and b > 1
+//!        a, b := a - 1, a
+//!        a, b := b - 2, a + 1
+//!      rank a
+//!      rank b",
+//! )?;
+//! let runs = program.explore(&[("a", 5), ("b", 7)], &Limits::new())?;
+//! assert_eq!((runs.longest_run(), runs.is_bad(), runs.stop()), (Some(10), Some(true), None));
+//! # Ok::<(), dickson::Error>(())
+//! ```
 
 mod control;
 mod graph;
 mod parse;
 mod program;
 mod ranks;
+mod runs;
 #[cfg(test)]
 mod tests;
 mod tokens;
@@ -20,6 +37,7 @@ use num_bigint::{BigInt, BigUint};
 
 pub(crate) use parse::parse;
 pub(crate) use program::Program;
+pub use runs::{Loop, Runs};
 
 use crate::bounds::{EXACT_DIGITS, Type};
 use crate::error::Error;
