@@ -1,6 +1,7 @@
 //! The witness sequence, kept in a few bytes an element since it may have millions.
 
 use super::machine::Configuration;
+use crate::order::varint;
 
 /// One new minimal element from each round, as numbers of seven bits a byte.
 #[derive(Clone, Debug, Default)]
@@ -10,13 +11,7 @@ impl Witnesses {
     pub(super) fn push(&mut self, witness: &Configuration) {
         let head = [witness.state as u64, witness.counters.len() as u64];
         let entries = witness.finite().flat_map(|(counter, value)| [counter as u64, value]);
-        for mut number in head.into_iter().chain(entries) {
-            while number >= 0x80 {
-                self.0.push(number as u8 | 0x80);
-                number >>= 7;
-            }
-            self.0.push(number as u8);
-        }
+        head.into_iter().chain(entries).for_each(|number| varint::write(&mut self.0, number));
     }
 
     pub(super) fn append(&mut self, later: &Self) {
@@ -24,9 +19,7 @@ impl Witnesses {
     }
 
     pub fn iter(&self) -> impl Iterator<Item = Configuration> + '_ {
-        let decode =
-            |bytes: &[u8]| bytes.iter().rev().fold(0, |n, byte| n << 7 | u64::from(byte & 0x7f));
-        let mut numbers = self.0.split_inclusive(|&byte| byte < 0x80).map(decode);
+        let mut numbers = varint::read(&self.0);
         std::iter::from_fn(move || {
             let (state, length) = (numbers.next()? as usize, numbers.next()?);
             let entries =

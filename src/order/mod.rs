@@ -14,6 +14,7 @@ mod layout;
 mod recode;
 pub(crate) mod swar;
 mod table;
+pub(crate) mod varint;
 
 pub(crate) use antichain::Antichain;
 pub(crate) use chains::Chains;

@@ -5,10 +5,9 @@ use std::hash::BuildHasher;
 use foldhash::fast::FixedState;
 
 use crate::limits::{Limits, Stop};
-use crate::order::{Count, Sparse, Table};
+use crate::order::{Count, Sparse, Table, varint};
 
-/// A marking is written as the gap to each marked place and its count, with 0 for ω. Each number
-/// takes seven bits a byte, and its last byte has the high bit clear.
+/// A marking is written as the gap to each marked place and its count, with 0 for ω.
 pub(super) struct Markings {
     bytes: Vec<u8>,
     /// Where each marking starts, and where the last one ends.
@@ -30,8 +29,11 @@ impl Markings {
         self.table.reserve(1, limits)?;
         let (start, mut previous) = (self.bytes.len(), 0);
         for &(place, count) in marking {
-            self.write((place - std::mem::replace(&mut previous, place)) as u64);
-            self.write(count.finite().unwrap_or(0));
+            varint::write(
+                &mut self.bytes,
+                (place - std::mem::replace(&mut previous, place)) as u64,
+            );
+            varint::write(&mut self.bytes, count.finite().unwrap_or(0));
         }
         let written = &self.bytes[start..];
         let hash = (FixedState::default().hash_one(written) >> 32) as u32;
@@ -50,8 +52,7 @@ impl Markings {
     }
 
     pub fn get(&self, number: u32) -> Sparse {
-        let read = |bytes: &[u8]| bytes.iter().rfold(0, |n, byte| n << 7 | u64::from(byte & 0x7f));
-        let mut numbers = self.written(number).split_inclusive(|byte| *byte < 0x80).map(read);
+        let mut numbers = varint::read(self.written(number));
         let (mut marking, mut place) = (Sparse::new(), 0);
         while let (Some(gap), Some(count)) = (numbers.next(), numbers.next()) {
             place += gap as usize;
@@ -66,14 +67,6 @@ impl Markings {
 
     fn written(&self, number: u32) -> &[u8] {
         &self.bytes[self.starts[number as usize]..self.starts[number as usize + 1]]
-    }
-
-    fn write(&mut self, mut n: u64) {
-        while n >= 0x80 {
-            self.bytes.push(n as u8 | 0x80);
-            n >>= 7;
-        }
-        self.bytes.push(n as u8);
     }
 }
 
