@@ -3,7 +3,7 @@
 
 use std::collections::BTreeMap;
 
-use super::schedule::realise;
+use super::realise::realise;
 use super::{Finding, Search};
 use crate::certificate::Int;
 use crate::certificate::net::{Inequality, Part, Target};

@@ -6,8 +6,8 @@
 
 use std::collections::HashSet;
 
+use super::firing::{SparseFiring, count, covers, set_count};
 use super::markings::Markings;
-use super::rules::{Rules, count, covers, set_count};
 use super::{Finding, Search};
 use crate::certificate::net::{Part, Target, sensitive_places};
 use crate::cover::path::{Move, Path};
@@ -20,7 +20,7 @@ use crate::order::{Count, sparse};
 type Origin = Option<(u32, u32)>;
 
 pub(in crate::cover) struct Explore<'a> {
-    rules: Rules<'a>,
+    firing: SparseFiring<'a>,
     target: &'a Target,
     /// The sensitive places with more than one initial count.
     varied: Vec<usize>,
@@ -47,7 +47,7 @@ impl<'a> Explore<'a> {
             (0..first.len()).filter(|&p| sensitive[p] && least(p) < first[p]).collect();
         varied.iter().for_each(|&p| first[p] = least(p));
         let mut explore = Self {
-            rules: Rules::new(net),
+            firing: SparseFiring::new(net),
             target,
             varied,
             markings: Markings::new(),
@@ -72,7 +72,7 @@ impl<'a> Explore<'a> {
         for p in self.varied.clone() {
             limits.check()?;
             let more = count(initial, p).finite().and_then(|n| n.checked_add(1)).map(Count::Finite);
-            if let Some(more) = more.filter(|&more| more <= self.rules.net.places[p].initial) {
+            if let Some(more) = more.filter(|&more| more <= self.firing.net.places[p].initial) {
                 let mut larger = initial.to_vec();
                 set_count(&mut larger, p, more);
                 self.add(&larger, None, limits)?;
@@ -115,9 +115,9 @@ impl Search for Explore<'_> {
             *work += (self.varied.len() * (60 + 4 * marking.len())) as u64;
             self.add_larger_initials(&marking, limits)?;
         }
-        for t in self.rules.candidates(&marking, work) {
+        for t in self.firing.candidates(&marking, work) {
             *work += 50 + 3 * marking.len() as u64;
-            if let Some(next) = self.rules.fire(t, &marking)? {
+            if let Some(next) = self.firing.fire(t, &marking)? {
                 self.add(&next, Some((node as u32, t as u32)), limits)?;
             }
         }

@@ -11,8 +11,8 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
+use super::firing::{SparseFiring, count, covers, set_count};
 use super::relaxation::{Estimate, Relaxation};
-use super::rules::{Rules, count, covers, set_count};
 use super::{Finding, Search, lookup_work};
 use crate::certificate::net::{Part, Target};
 use crate::cover::path::{Move, Path};
@@ -26,7 +26,7 @@ use crate::order::{Antichain, Count, Sparse, sparse};
 const LOOK_BACK: usize = 64;
 
 pub(in crate::cover) struct Forward<'a> {
-    rules: Rules<'a>,
+    firing: SparseFiring<'a>,
     target: &'a Target,
     relaxation: Relaxation,
     nodes: Vec<Node>,
@@ -59,12 +59,12 @@ impl Search for Forward<'_> {
     fn step(&mut self, work: &mut u64, _: &Limits) -> Result<Option<Finding>> {
         let mut node = Node::default();
         if self.nodes.is_empty() {
-            node.label = sparse(&self.rules.net.initial_marking());
+            node.label = sparse(&self.firing.net.initial_marking());
         } else {
             let Some((parent, t)) = self.next_firing() else { return Ok(Some(self.invariant())) };
             let from = &self.nodes[parent];
             *work += 2 * from.label.len() as u64 + self.lookup_work();
-            let Some(label) = self.rules.fire_ideal(t, &from.label)? else { return Ok(None) };
+            let Some(label) = self.firing.fire_ideal(t, &from.label)? else { return Ok(None) };
             if self.maximal.subsumer(&label).is_some() {
                 return Ok(None);
             }
@@ -83,7 +83,7 @@ impl Search for Forward<'_> {
 impl<'a> Forward<'a> {
     pub fn new(net: &'a Net, target: &'a Target) -> Self {
         Self {
-            rules: Rules::new(net),
+            firing: SparseFiring::new(net),
             target,
             relaxation: Relaxation::new(net, target),
             nodes: Vec::new(),
@@ -94,7 +94,7 @@ impl<'a> Forward<'a> {
     }
 
     fn lookup_work(&self) -> u64 {
-        lookup_work(self.maximal.len(), self.rules.net.places.len())
+        lookup_work(self.maximal.len(), self.firing.net.places.len())
     }
 
     /// The queues take turns.
@@ -117,7 +117,8 @@ impl<'a> Forward<'a> {
     fn accelerate(&self, node: &mut Node, work: &mut u64) {
         let (signature, mut origin) = (signature(&node.label), node.origin);
         for _ in 0..LOOK_BACK << node.depth.trailing_zeros() {
-            let plain = |&(_, t): &(usize, usize)| self.rules.net.transitions[t].updates.is_empty();
+            let plain =
+                |&(_, t): &(usize, usize)| self.firing.net.transitions[t].updates.is_empty();
             let Some((number, _)) = origin.filter(plain) else { return };
             let ancestor = &self.nodes[number];
             origin = ancestor.origin;
@@ -140,11 +141,12 @@ impl<'a> Forward<'a> {
     /// Pumps each transition that takes only from ω places. Returns those that may lead elsewhere.
     fn saturate(&mut self, node: &mut Node, work: &mut u64) -> Vec<usize> {
         loop {
-            let mut enabled = self.rules.candidates(&node.label, work);
+            let mut enabled = self.firing.candidates(&node.label, work);
             let before = node.pumped.len();
             *work += 8 * enabled.len() as u64;
             enabled.retain(|&t| {
-                let (transition, effect) = (&self.rules.net.transitions[t], &self.rules.effects[t]);
+                let (transition, effect) =
+                    (&self.firing.net.transitions[t], &self.firing.effects[t]);
                 let finite =
                     || effect.iter().filter(|change| !count(&node.label, change.0).is_omega());
                 let (gains, loses) = (finite().any(|c| c.1 > 0), finite().any(|c| c.1 < 0));
@@ -196,7 +198,7 @@ impl<'a> Forward<'a> {
     }
 
     fn invariant(&self) -> Finding {
-        let places = (0..self.rules.net.places.len()).collect();
+        let places = (0..self.firing.net.places.len()).collect();
         let ideals = self.maximal.iter().map(|(_, ideal)| ideal).collect();
         Finding::Invariant(vec![Part::Below { places, ideals }])
     }

@@ -4,13 +4,13 @@
 mod backward;
 mod equation;
 mod explore;
+mod firing;
 mod forward;
 mod markings;
 mod pairs;
 mod pruning;
+mod realise;
 mod relaxation;
-mod rules;
-mod schedule;
 mod tree;
 
 pub(super) use backward::Backward;

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeSet;
 
-use super::rules::set_count;
+use super::firing::set_count;
 use crate::certificate::net::Target;
 use crate::net::Net;
 use crate::order::{Count, Sparse};
@@ -136,7 +136,7 @@ impl Relaxation {
             let producer = std::mem::replace(&mut self.producer[fact], GIVEN);
             let Some(gains) = self.gains.get(producer as usize) else { continue };
             let (place, least) = self.facts[fact];
-            let missing = least - super::rules::count(marking, place).finite().unwrap_or(least);
+            let missing = least - super::firing::count(marking, place).finite().unwrap_or(least);
             let gain = gains.iter().find(|gain| gain.0 == place).map_or(1, |gain| gain.1);
             firings = firings.saturating_add(missing.div_ceil(gain));
             plan.push(producer as usize);

@@ -4,7 +4,7 @@ use crate::error::{Error, Result};
 use crate::net::{Net, Transition};
 use crate::order::{Count, Sparse};
 
-pub(super) struct Rules<'a> {
+pub(super) struct SparseFiring<'a> {
     pub net: &'a Net,
     pub effects: Vec<Vec<(usize, i128)>>,
     /// Each transition is listed under the place of its guard that the fewest others test.
@@ -31,7 +31,7 @@ pub(super) fn covers(marking: &[(usize, Count)], least: &[(usize, u64)]) -> bool
     least.iter().all(|&(p, n)| count(marking, p) >= Count::Finite(n))
 }
 
-impl<'a> Rules<'a> {
+impl<'a> SparseFiring<'a> {
     pub fn new(net: &'a Net) -> Self {
         let mut tests = vec![0_usize; net.places.len()];
         net.transitions.iter().flat_map(|t| &t.pre).for_each(|arc| tests[arc.0] += 1);
