@@ -7,6 +7,7 @@ use clap::builder::{PossibleValuesParser, TypedValueParser};
 
 use crate::cli::common::Common;
 use crate::contest::campaign::{Format, Job, Shard};
+use crate::contest::examination::Examination;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -50,8 +51,8 @@ pub(super) struct Args {
     #[arg(long, value_delimiter = ',', value_parser = one_of(&Job::PLAIN, Job::name))]
     pub job: Vec<Job>,
     /// Run these examinations of the contest
-    #[arg(long, value_name = "NAME", value_delimiter = ',', ignore_case = true, value_parser = one_of(&Job::EXAMINATIONS, Job::name))]
-    pub examination: Vec<Job>,
+    #[arg(long, value_name = "NAME", value_delimiter = ',', ignore_case = true)]
+    pub examination: Vec<Examination>,
     /// Record each tree's longest branch and each saturation's rounds with their bounds
     #[arg(long)]
     pub report_bounds: bool,

@@ -35,7 +35,8 @@ pub(super) fn tasks(args: &Args, roots: &[PathBuf], limits: &Limits) -> Result<V
         return Err(Error::usage("--filter, --exclude and --list leave no instance"));
     }
 
-    let mut jobs = [&args.job[..], &args.examination].concat();
+    let mut jobs = args.job.clone();
+    jobs.extend(args.examination.iter().copied().map(Job::Examination));
     // Some bundled models are there to explode, so the tour takes what has a known answer.
     let is_tour = jobs.is_empty() && args.suites.is_empty();
     if is_tour {

@@ -102,6 +102,7 @@ fn log10(digits: &str) -> Option<f64> {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::contest::examination::Examination::UpperBounds;
 
     fn pairs(job: Job, output: &str) -> Vec<String> {
         answers(job, output).iter().map(|(key, value)| format!("{key}={value}")).collect()
@@ -110,7 +111,7 @@ mod tests {
     #[test]
     fn only_whole_result_lines_count() {
         let output = "noise\nFORMULA a inf TECHNIQUES X\nFORMULA b CANNOT_COMPUTE\nFORMULA c 12";
-        assert_eq!(pairs(Job::UpperBounds, output), ["a=+inf"]);
+        assert_eq!(pairs(Job::Examination(UpperBounds), output), ["a=+inf"]);
     }
 
     #[test]

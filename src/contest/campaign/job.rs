@@ -1,43 +1,40 @@
 //! What can be asked of an instance, and which part of an oracle answers it.
 
+use std::cmp::Ordering;
 use std::fmt;
 
+use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
 use super::suite::Kind;
+use crate::contest::examination::Examination::{
+    self, OneSafe, QuasiLiveness, StateSpace, UpperBounds,
+};
 use crate::contest::oracle::{Entry, INFINITE, Known};
 
-/// One kind of run.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+/// One kind of run. A results file gives it by its name.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(into = "&str", try_from = "String")]
 pub(crate) enum Job {
     /// The verdict on the net's own target.
-    #[serde(rename = "cover")]
     Cover,
     /// The minimal covering set.
-    #[serde(rename = "tree")]
     Tree,
     /// The verdict on a target of a machine.
-    #[serde(rename = "reach")]
     Reach,
     /// The whole saturation of a machine.
-    #[serde(rename = "basis")]
     Basis,
-    UpperBounds,
-    OneSafe,
-    QuasiLiveness,
-    StableMarking,
-    StateSpace,
+    Examination(Examination),
 }
 
 impl Job {
     pub const PLAIN: [Self; 4] = [Self::Cover, Self::Tree, Self::Reach, Self::Basis];
-    pub const EXAMINATIONS: [Self; 5] = [
-        Self::UpperBounds,
-        Self::OneSafe,
-        Self::QuasiLiveness,
-        Self::StableMarking,
-        Self::StateSpace,
-    ];
+
+    /// In the order in which reports list them.
+    fn all() -> impl Iterator<Item = Self> {
+        let examinations = Examination::value_variants().iter().copied().map(Self::Examination);
+        Self::PLAIN.into_iter().chain(examinations)
+    }
 
     pub fn name(self) -> &'static str {
         match self {
@@ -45,16 +42,12 @@ impl Job {
             Self::Tree => "tree",
             Self::Reach => "reach",
             Self::Basis => "basis",
-            Self::UpperBounds => "UpperBounds",
-            Self::OneSafe => "OneSafe",
-            Self::QuasiLiveness => "QuasiLiveness",
-            Self::StableMarking => "StableMarking",
-            Self::StateSpace => "StateSpace",
+            Self::Examination(examination) => examination.name(),
         }
     }
 
     pub fn is_examination(self) -> bool {
-        Self::EXAMINATIONS.contains(&self)
+        matches!(self, Self::Examination(_))
     }
 
     /// The command that does the job.
@@ -81,11 +74,11 @@ impl Job {
             Self::Cover | Self::Reach => vec!["verdict"],
             Self::Tree => vec!["covering_size"],
             Self::Basis => vec!["basis_size"],
-            Self::UpperBounds => Vec::new(),
-            Self::OneSafe | Self::QuasiLiveness | Self::StableMarking => vec![self.name()],
-            Self::StateSpace => {
+            Self::Examination(UpperBounds) => Vec::new(),
+            Self::Examination(StateSpace) => {
                 vec!["STATES", "TRANSITIONS", "MAX_TOKEN_IN_PLACE", "MAX_TOKEN_PER_MARKING"]
             }
+            Self::Examination(examination) => vec![examination.name()],
         }
     }
 
@@ -113,13 +106,13 @@ impl Job {
 
 /// The contest's oracle has no covering sets, but a finished tree implies three of its answers.
 fn tree_facts_from_examinations(entry: &Entry) -> impl Iterator<Item = (String, Option<String>)> {
-    let known = |job: Job, key| entry.examinations.get(job.name())?.get(key)?.clone();
-    let largest = known(Job::StateSpace, "MAX_TOKEN_IN_PLACE");
+    let known = |asked: Examination, key| entry.examinations.get(asked.name())?.get(key)?.clone();
+    let largest = known(StateSpace, "MAX_TOKEN_IN_PLACE");
     let facts = [
         ("bounded", largest.as_ref().map(|bound| (bound != INFINITE).to_string())),
         ("largest_bound", largest),
-        ("one_safe", known(Job::OneSafe, "OneSafe")),
-        ("quasi_live", known(Job::QuasiLiveness, "QuasiLiveness")),
+        ("one_safe", known(OneSafe, "OneSafe")),
+        ("quasi_live", known(QuasiLiveness, "QuasiLiveness")),
     ];
     facts.into_iter().filter(|fact| fact.1.is_some()).map(|(key, value)| (key.into(), value))
 }
@@ -127,5 +120,45 @@ fn tree_facts_from_examinations(entry: &Entry) -> impl Iterator<Item = (String, 
 impl fmt::Display for Job {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
+    }
+}
+
+impl Ord for Job {
+    fn cmp(&self, other: &Self) -> Ordering {
+        let position = |job: &Self| Self::all().position(|listed| listed == *job);
+        position(self).cmp(&position(other))
+    }
+}
+
+impl PartialOrd for Job {
+    fn partial_cmp(&self, other: &Self) -> Option<Ordering> {
+        Some(self.cmp(other))
+    }
+}
+
+impl From<Job> for &str {
+    fn from(job: Job) -> Self {
+        job.name()
+    }
+}
+
+impl TryFrom<String> for Job {
+    type Error = String;
+
+    fn try_from(name: String) -> Result<Self, String> {
+        Self::all().find(|job| job.name() == name).ok_or_else(|| format!("unknown job '{name}'"))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn jobs_are_stored_by_their_names() {
+        let stored = r#"["cover","tree","reach","basis","UpperBounds","OneSafe","QuasiLiveness","StableMarking","StateSpace"]"#;
+        let jobs: Vec<Job> = serde_json::from_str(stored).unwrap();
+        assert!(jobs.is_sorted() && jobs.iter().copied().eq(Job::all()));
+        assert_eq!(serde_json::to_string(&jobs).unwrap(), stored);
     }
 }

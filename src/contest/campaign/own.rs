@@ -15,6 +15,7 @@ use super::process::{Ended, read_output};
 use super::record::{OWN_TOOL, Outcome, Record};
 use super::runner::Runner;
 use super::scratch::Scratch;
+use crate::contest::examination::Examination::{StateSpace, UpperBounds};
 use crate::error::{Error, Result};
 
 /// How a command ends its complaint about the flags. They would fail on every instance, so the
@@ -39,7 +40,10 @@ impl Runner<'_> {
         record.outcome = self.outcome(&ended, &output, &record);
         let reason = output.reason.filter(|_| record.outcome == Outcome::GaveUp);
         record.note = note(task, &ended, record.outcome).or(reason);
-        if task.job == Job::UpperBounds && task.expected.is_empty() && !ended.status.success() {
+        if task.job == Job::Examination(UpperBounds)
+            && task.expected.is_empty()
+            && !ended.status.success()
+        {
             record
                 .expected
                 .extend(self.formula_ids(task, &scratch)?.into_iter().map(|id| (id, None)));
@@ -70,7 +74,7 @@ impl Runner<'_> {
         if self.settings.report_bounds && matches!(task.job, Job::Tree | Job::Basis) {
             command.arg("--report-bounds");
         }
-        if self.settings.certify && task.job != Job::StateSpace {
+        if self.settings.certify && task.job != Job::Examination(StateSpace) {
             command.arg("--certificate").arg(certificate);
         }
         command.args(&self.settings.arguments);

@@ -12,6 +12,7 @@ use super::process::{self, Ended, read_output};
 use super::record::{Answers, OWN_TOOL, Outcome, Record};
 use super::runner::Runner;
 use super::scratch::Scratch;
+use crate::contest::examination::Examination::UpperBounds;
 use crate::contest::oracle::normalised;
 use crate::error::{Error, Result};
 
@@ -52,7 +53,8 @@ impl Peer {
 
     fn formats(&self, job: Job) -> impl Iterator<Item = Format> {
         let in_folder = move |format| {
-            format == Format::Pnml || (format == Format::UpperBounds && job == Job::UpperBounds)
+            format == Format::Pnml
+                || (format == Format::UpperBounds && job == Job::Examination(UpperBounds))
         };
         let is_needed = move |&format: &Format| {
             self.uses(format.name()) || (self.uses("folder") && in_folder(format))

@@ -5,6 +5,7 @@ use std::str::FromStr;
 
 use super::job::Job;
 use super::suite::{Instance, Kind};
+use crate::contest::examination::Examination::UpperBounds;
 use crate::contest::oracle::{Known, Oracle};
 
 /// One job on one instance.
@@ -29,7 +30,7 @@ pub(crate) fn plan(instances: &[Instance], jobs: &[Job], oracle: &Oracle) -> Vec
     for instance in instances {
         let entry = oracle.entry(&instance.name, Some(&instance.path)).cloned().unwrap_or_default();
         let natural = [match instance.kind {
-            Kind::Contest => Job::UpperBounds,
+            Kind::Contest => Job::Examination(UpperBounds),
             Kind::Pnml => Job::Tree,
             Kind::Spec => Job::Cover,
             Kind::Machine if entry.targets.is_empty() => Job::Basis,

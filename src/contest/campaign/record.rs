@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::job::Job;
 use super::plan::Task;
 use super::process::Ended;
+use crate::contest::examination::Examination::UpperBounds;
 use crate::contest::oracle::Known;
 use crate::limits::Stop;
 
@@ -165,7 +166,7 @@ impl Record {
         match self.job {
             _ if self.should_be_refused() => ["outcome"].into(),
             Job::Tree if only_bounds => ["largest_bound"].into(),
-            Job::UpperBounds => {
+            Job::Examination(UpperBounds) => {
                 self.expected.keys().chain(self.answers.keys()).map(String::as_str).collect()
             }
             job => job.questions().into_iter().collect(),

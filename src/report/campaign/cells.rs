@@ -3,6 +3,7 @@
 use crate::contest::campaign::Job;
 use crate::contest::campaign::record::{Judgement, Mark, Outcome, Record};
 use crate::contest::campaign::summary::{Comparison, Group, Totals};
+use crate::contest::examination::Examination::{StateSpace, UpperBounds};
 use crate::report::text::{counted, grouped};
 
 pub(super) const GROUP_COLUMNS: [&str; 9] =
@@ -60,7 +61,7 @@ fn answer(record: &Record) -> String {
     let states = record.answers.get("STATES").filter(|_| answered == judgements.len());
     let text = match (record.job, first) {
         (_, None) => String::new(),
-        (Job::UpperBounds | Job::StateSpace, _) => match states {
+        (Job::Examination(UpperBounds) | Job::Examination(StateSpace), _) => match states {
             Some(states) => format!("{} markings", number(states)),
             None => format!("{answered} of {}", judgements.len()),
         },
