@@ -37,6 +37,9 @@ pub mod loops;
 
 mod linear;
 
+#[doc(hidden)]
+pub mod measured;
+
 pub mod net;
 
 mod order;
