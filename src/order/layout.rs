@@ -180,7 +180,7 @@ impl Layout {
     /// Makes room for `count` in `dimension`. Every stored row must then go through the result.
     ///
     /// A field that grows moves to the unused bits, which touches two words of each row. When
-    /// those run out, all fields close ranks and a quarter is added in reserve.
+    /// those run out, all fields close ranks and some words are added in reserve.
     pub fn widen(&mut self, dimension: usize, count: Count) -> Recode {
         let width = match count {
             Count::Finite(n) => roomy_width(n),
@@ -204,7 +204,9 @@ impl Layout {
             wider.values[d] = wider.allocate(d, widths[0]);
             wider.omegas[d] = wider.allocate(d, widths[1]);
         }
-        wider.set_words(self.words().max(wider.words() + wider.words() / 4));
+        wider.set_words(
+            self.words().max(wider.words() + (wider.words() / 4).min(1 + wider.words() / 16)),
+        );
         let recode = Recode::between(self, &wider);
         *self = wider;
         recode

@@ -82,7 +82,7 @@ impl Body {
 }
 
 impl Code {
-    /// The layout must hold the weights of the usable transitions, and keep places in order.
+    /// The layout must hold the weights of the usable transitions.
     pub fn new(rules: &Rules, layout: &Layout, goal: Goal) -> Self {
         let count = rules.net.transitions.len();
         let (guards, bodies) = (vec![Default::default(); count], vec![Body::default(); count]);
@@ -110,6 +110,8 @@ impl Code {
     ) -> Range<u32> {
         let start = self.tests.len() as u32;
         let word_of = |arc: &(usize, u64)| layout.value_field(arc.0).word as usize;
+        let mut pre = pre.to_vec();
+        pre.sort_unstable_by_key(word_of);
         for (i, arcs) in pre.chunk_by(|a, b| word_of(a) == word_of(b)).enumerate() {
             let word = word_of(&arcs[0]);
             let need = arcs.iter().map(|&(p, n)| n << layout.value_field(p).shift).sum();
@@ -125,6 +127,8 @@ impl Code {
     fn add_changes(&mut self, effect: &[(usize, i128)], layout: &Layout) -> Range<u32> {
         let start = self.changes.len() as u32;
         let word_of = |change: &(usize, i128)| layout.value_field(change.0).word as usize;
+        let mut effect = effect.to_vec();
+        effect.sort_unstable_by_key(word_of);
         for changes in effect.chunk_by(|a, b| word_of(a) == word_of(b)) {
             let word = word_of(&changes[0]);
             let packed = |sign: i128| {

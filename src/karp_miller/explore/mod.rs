@@ -31,13 +31,15 @@ use super::Halt;
 use super::rules::{Rules, hash_of, key_of};
 use super::store::{Node, Store, make_room};
 use crate::limits::{Limits, Stop};
-use crate::order::{Count, Recode, swar};
+use crate::order::swar;
 use crate::random::Rng;
 
 /// The most nodes in a piece, and the fewest that are worth a task.
 const LARGEST_PIECE: usize = if cfg!(test) { 4 } else { 2048 };
 const SMALLEST_PIECE: usize = if cfg!(test) { 1 } else { 96 };
 const PIECES_PER_THREAD: usize = 8;
+/// In rows of more words, a field that grows moves alone. Shorter rows are packed anew.
+const LONG_ROW: usize = if cfg!(test) { 2 } else { 5 };
 /// The ancestors that the search for a pump may look at to begin with.
 const FIRST_PUMP_CREDIT: isize = 4096;
 /// It earns one more for this many new nodes.
@@ -174,18 +176,18 @@ impl<'a> Explorer<'a> {
 
     fn widen(&mut self, misfits: &[(usize, u128)], limits: &Limits) -> Result<(), Halt> {
         let View { store, code, rules, .. } = &mut self.view;
+        let is_long = store.layout.words() > LONG_ROW;
         for &(place, count) in misfits {
-            self.widths.need(place, u64::try_from(count).map_err(|_| Halt::Overflow(place))?);
+            let count = u64::try_from(count).map_err(|_| Halt::Overflow(place))?;
+            self.widths.need(place, count);
+            if is_long {
+                store.widen(place, count.into(), limits)?;
+            }
         }
-        store.layout.for_each_entry(&store.peak(), |place, count| {
-            self.widths.need(place, Count::finite(count).unwrap_or(0));
-        });
-        self.widths.note_rewrite(store.len());
-        let layout = self.widths.layout();
-        let recode = Recode::between(&store.layout, &layout);
-        limits.reserve_if_large(recode.cost(store.len()))?;
-        *code = Code::new(rules, &layout, code.goal);
-        store.relayout(layout, &recode);
+        if !is_long {
+            self.widths.repack(store, limits)?;
+        }
+        *code = Code::new(rules, &store.layout, code.goal);
         Ok(())
     }
 

@@ -4,7 +4,9 @@
 //! advance, to the places most likely to want them.
 
 use crate::karp_miller::rules::Rules;
-use crate::order::Layout;
+use crate::karp_miller::store::Store;
+use crate::limits::{Limits, Stop};
+use crate::order::{Layout, Recode};
 
 /// Rewriting this many rows costs too little to spend memory on avoiding it.
 const CHEAP_REWRITES: usize = 1 << 18;
@@ -35,13 +37,20 @@ impl Widths {
         self.needs[place] = self.needs[place].max(u64::BITS - count.leading_zeros());
     }
 
-    /// Notes that `rows` are about to be rewritten. If that keeps happening, rows get longer.
-    pub fn note_rewrite(&mut self, rows: usize) {
-        self.rewritten += rows;
-        if self.rewritten > rows + CHEAP_REWRITES {
-            let words = self.least_words;
-            (self.least_words, self.rewritten) = (words + words.div_ceil(8), 0);
+    /// Rewrites the store for what is needed now. If that keeps happening, rows get longer.
+    pub fn repack(&mut self, store: &mut Store, limits: &Limits) -> Result<(), Stop> {
+        store
+            .layout
+            .for_each_entry(&store.peak(), |p, count| self.need(p, count.finite().unwrap_or(0)));
+        self.rewritten += store.len();
+        if self.rewritten > store.len() + CHEAP_REWRITES {
+            (self.least_words, self.rewritten) = (self.least_words + 1, 0);
         }
+        let layout = self.layout();
+        let recode = Recode::between(&store.layout, &layout);
+        limits.reserve_if_large(recode.cost(store.len()))?;
+        store.relayout(layout, &recode);
+        Ok(())
     }
 
     pub fn layout(&mut self) -> Layout {
