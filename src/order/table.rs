@@ -28,8 +28,10 @@ impl Table {
         }
         let size = wanted.next_power_of_two();
         limits.reserve_if_large(size * 8)?;
-        let old = std::mem::replace(&mut self.slots, vec![0; size]);
+        let old = std::mem::replace(&mut self.slots, Vec::with_capacity(size));
         sys::prefer_huge_pages(&self.slots);
+        // Fresh pages that are read before they are written fault twice, and interrupt every core.
+        self.slots.resize(size, 0);
         self.shift = 64 - size.ilog2();
         for part in old.chunks(1 << 20) {
             // A table that stops here has lost entries, but its search is over.
