@@ -84,13 +84,13 @@ impl Run<'_> {
 
     /// Goes on to this many nodes or to the end. `None` means that a pump turned up.
     fn until(&mut self, nodes: usize, limits: &Limits) -> Option<()> {
-        while self.ended.is_none() && self.len() < nodes {
-            match self.explorer.step(limits) {
-                Ok(Progress::Going) => {}
+        if self.ended.is_none() {
+            self.ended = match self.explorer.run(limits, |len| len < nodes) {
+                Ok(Progress::Going) => None,
                 Ok(Progress::Pump) => return None,
-                Ok(Progress::Done) => self.ended = Some(Ok(())),
-                Err(halt) => self.ended = Some(Err(halt)),
-            }
+                Ok(Progress::Done) => Some(Ok(())),
+                Err(halt) => Some(Err(halt)),
+            };
         }
         Some(())
     }

@@ -24,7 +24,7 @@ pub(crate) enum StateSpace {
 pub(crate) fn count_states(
     net: &Net,
     limits: &Limits,
-    mut meanwhile: impl FnMut(usize) -> bool + Send,
+    meanwhile: impl FnMut(usize) -> bool + Send,
 ) -> Result<StateSpace> {
     if net.initial_marking().contains(&Count::Omega) {
         return Ok(StateSpace::Infinite);
@@ -35,13 +35,12 @@ pub(crate) fn count_states(
         return Err(Error::unsupported(cause));
     }
     let searched = search::prepare(net)?;
-    let mut pause = |markings| if meanwhile(markings) { Ok(()) } else { Err(Stop::Interrupted) };
     let count = || {
         let rules = Rules::new(&searched);
         let found = if searched.class() == Class::Plain {
-            enumerate(&rules, limits, &mut pause)
+            enumerate(&rules, limits, meanwhile)
         } else {
-            walk_graph(&rules, limits, &mut pause)
+            walk_graph(&rules, limits, meanwhile)
         };
         let Some((store, firings)) = found? else { return Ok(StateSpace::Infinite) };
         let (peak, places) = (store.peak(), net.places.len());
@@ -59,28 +58,24 @@ pub(crate) fn count_states(
 /// The markings and the number of firings, or `None` for infinitely many.
 type Found = std::result::Result<Option<(Store, u64)>, Halt>;
 
-type Pause<'a> = &'a mut dyn FnMut(usize) -> std::result::Result<(), Stop>;
-
-fn enumerate(rules: &Rules, limits: &Limits, pause: Pause) -> Found {
+fn enumerate(rules: &Rules, limits: &Limits, meanwhile: impl FnMut(usize) -> bool) -> Found {
     let mut explorer = Explorer::new(rules, Goal::Reachable, MOST_NODES, limits.thread_count());
-    loop {
-        match explorer.step(limits)? {
-            Progress::Going => pause(explorer.store().len())?,
-            Progress::Pump => return Ok(None),
-            Progress::Done => break,
-        }
+    match explorer.run(limits, meanwhile)? {
+        Progress::Going => return Err(Stop::Interrupted.into()),
+        Progress::Pump => return Ok(None),
+        Progress::Done => {}
     }
     let store = explorer.finish();
     let firings = explore::count_firings(&store, rules.net, limits)?;
     Ok(Some((store, firings)))
 }
 
-fn walk_graph(rules: &Rules, limits: &Limits, pause: Pause) -> Found {
+fn walk_graph(rules: &Rules, limits: &Limits, mut meanwhile: impl FnMut(usize) -> bool) -> Found {
     let (mut growth, mut firings, mut markings) = (Growth::new(rules.net, MOST_NODES), 0, 1);
     let accelerate = rules.net.class() <= Class::StronglyIncreasing;
     graph::grow(&mut growth, rules, accelerate, limits, |_, _, to| {
         (firings, markings) = (firings + 1, markings.max(to as usize + 1));
-        if firings % 4096 == 0 { pause(markings) } else { Ok(()) }
+        if firings % 4096 != 0 || meanwhile(markings) { Ok(()) } else { Err(Stop::Interrupted) }
     })?;
     Ok(growth.store.leaps.is_empty().then_some((growth.store, firings)))
 }

@@ -150,7 +150,13 @@ impl simd::Job for Join<'_> {
 pub(super) fn make_room<T>(vector: &mut Vec<T>, more: usize, limits: &Limits) -> Result<(), Stop> {
     if vector.capacity() - vector.len() < more {
         limits.reserve_if_large(more * size_of::<T>())?;
-        vector.try_reserve(more).map_err(|_| Stop::Memory)?;
+        // Capacity that is not used costs no memory, and each move interrupts every core.
+        let leap = if (1 << 16..1 << 23).contains(&size_of_val(&vector[..])) {
+            7 * vector.len()
+        } else {
+            0
+        };
+        vector.try_reserve(more.max(leap)).map_err(|_| Stop::Memory)?;
         sys::prefer_huge_pages(vector);
     }
     Ok(())

@@ -7,18 +7,17 @@
 //! 2. the shards drop known markings in parallel, each in a table of its own, the first comer winning;
 //! 3. the new markings join the queue in the order in which one thread would have found them.
 //!
-//! So no lock or atomic is needed, and the tree does not depend on the number of threads.
+//! So no table is shared, and the tree does not depend on the number of threads.
 
 mod census;
 mod code;
 mod commuting;
+mod crew;
 mod piece;
 mod shard;
 mod widths;
 
 use std::collections::VecDeque;
-
-use rayon::prelude::*;
 
 pub(super) use census::{count_firings, most_tokens};
 use code::Code;
@@ -38,6 +37,8 @@ use crate::random::Rng;
 const LARGEST_PIECE: usize = if cfg!(test) { 4 } else { 2048 };
 const SMALLEST_PIECE: usize = if cfg!(test) { 1 } else { 96 };
 const PIECES_PER_THREAD: usize = 8;
+/// The batches for which the other threads stand by at a time.
+const STINT: usize = 8;
 /// In rows of more words, a field that grows moves alone. Shorter rows are packed anew.
 const LONG_ROW: usize = if cfg!(test) { 2 } else { 5 };
 /// The ancestors that the search for a pump may look at to begin with.
@@ -128,8 +129,29 @@ impl<'a> Explorer<'a> {
         store
     }
 
-    /// Expands one batch.
-    pub fn step(&mut self, limits: &Limits) -> Result<Progress, Halt> {
+    /// Expands batches while `wanted` says so, given the number of nodes.
+    pub fn run(
+        &mut self,
+        limits: &Limits,
+        mut wanted: impl FnMut(usize) -> bool,
+    ) -> Result<Progress, Halt> {
+        loop {
+            let is_wide = self.view.keys.len() >= 8 * SMALLEST_PIECE;
+            let mut stint = || {
+                (0..STINT).find_map(|_| match wanted(self.store().len()) {
+                    true => {
+                        Some(self.step(limits)).filter(|step| !matches!(step, Ok(Progress::Going)))
+                    }
+                    false => Some(Ok(Progress::Going)),
+                })
+            };
+            if let Some(outcome) = if is_wide { crew::standing_by(stint) } else { stint() } {
+                return outcome;
+            }
+        }
+    }
+
+    fn step(&mut self, limits: &Limits) -> Result<Progress, Halt> {
         limits.check()?;
         limits.progress(|| self.store().progress());
         let known = self.store().len();
@@ -163,7 +185,7 @@ impl<'a> Explorer<'a> {
             };
             match &mut self.pieces[..count] {
                 [only] => expand((0, only)),
-                pieces => pieces.par_iter_mut().with_max_len(1).enumerate().for_each(expand),
+                pieces => crew::share(pieces.iter_mut().enumerate(), expand),
             }
             let misfits = self.pieces[..count].iter().flat_map(|piece| &piece.misfits);
             let misfits: Vec<(usize, u128)> = misfits.copied().collect();
@@ -195,13 +217,17 @@ impl<'a> Explorer<'a> {
         let (pieces, store) = (&self.pieces[..pieces], &mut self.view.store);
         let words = store.layout.words();
         let admit = |(i, (shard, rows)): (usize, (&mut Shard, &mut Vec<u64>))| {
-            shard.admit(pieces.iter().map(|piece| &piece.buckets[i]), rows, words, limits)
+            shard.stop = shard
+                .admit(pieces.iter().map(|piece| &piece.buckets[i]), rows, words, limits)
+                .err();
         };
+        let shards = self.shards.iter_mut().zip(&mut store.shards).enumerate();
         if is_small(pieces) {
-            self.shards.iter_mut().zip(&mut store.shards).enumerate().try_for_each(admit)
+            shards.for_each(admit)
         } else {
-            self.shards.par_iter_mut().zip(&mut store.shards).enumerate().try_for_each(admit)
+            crew::share(shards, admit)
         }
+        self.shards.iter().find_map(|shard| shard.stop).map_or(Ok(()), Err)
     }
 
     fn enqueue(&mut self, batch: usize, pieces: usize, limits: &Limits) -> Result<(), Stop> {
@@ -214,7 +240,13 @@ impl<'a> Explorer<'a> {
         if is_small(pieces) {
             pieces.iter_mut().enumerate().for_each(keep_new);
         } else {
-            pieces.par_iter_mut().enumerate().for_each(keep_new);
+            // One thread takes the queue's page faults while the others start on the pieces.
+            let most = pieces.iter().map(|piece| piece.successors.len()).sum();
+            make_room(&mut store.nodes, most, limits)?;
+            rayon::in_place_scope(|scope| {
+                scope.spawn(|_| touch_pages(&mut store.nodes, most));
+                crew::share(pieces.iter_mut().enumerate(), keep_new);
+            });
         }
         for piece in pieces {
             make_room(&mut store.nodes, piece.successors.len(), limits)?;
@@ -246,6 +278,13 @@ impl<'a> Explorer<'a> {
             self.pump_credit -= store.lineage(node).count() as isize;
         }
         false
+    }
+}
+
+/// Makes the memory for `more` nodes resident.
+fn touch_pages(nodes: &mut Vec<Node>, more: usize) {
+    for spare in nodes.spare_capacity_mut()[..more].iter_mut().step_by(4096 / size_of::<Node>()) {
+        spare.write(Node { parent: 0, transition: 0, slot: 0 });
     }
 }
 

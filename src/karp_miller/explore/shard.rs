@@ -42,13 +42,15 @@ impl Bucket {
 #[repr(align(128))]
 pub(super) struct Shard {
     table: Table,
+    /// The limit that its last batch ran into.
+    pub stop: Option<Stop>,
     /// For each bucket of the last batch, each successor's position among the rows, or [`KNOWN`].
     verdicts: Vec<Vec<u32>>,
 }
 
 impl Shard {
     pub fn new() -> Self {
-        Self { table: Table::new(), verdicts: Vec::new() }
+        Self { table: Table::new(), stop: None, verdicts: Vec::new() }
     }
 
     pub fn add_root(&mut self, hash: u32) {
