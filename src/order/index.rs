@@ -77,9 +77,22 @@ impl Index {
         side: Side,
         query: &[u64],
         high: &[u64],
-        mut visit: impl FnMut(Position, u32) -> ControlFlow<T>,
+        visit: impl FnMut(Position, u32) -> ControlFlow<T>,
     ) -> ControlFlow<T> {
-        let passing = |level: usize, block: usize| {
+        self.walk(side, query, high, visit, || ())
+    }
+
+    #[inline(always)]
+    fn walk<T>(
+        &self,
+        side: Side,
+        query: &[u64],
+        high: &[u64],
+        mut visit: impl FnMut(Position, u32) -> ControlFlow<T>,
+        mut each_block: impl FnMut(),
+    ) -> ControlFlow<T> {
+        let mut passing = |level: usize, block: usize| {
+            each_block();
             let (blocks, alive) = match (level.checked_sub(1), side) {
                 (None, _) => (&self.rows, self.alive[block]),
                 (Some(up), Side::Above) => (&self.levels[up].greatest, u8::MAX),
@@ -157,7 +170,11 @@ impl Index {
                 start = run_start;
             }
         }
-        self.merge_from(start, high);
+        if self.is_well_ordered(start, high) {
+            self.end_run(start);
+        } else {
+            self.merge_from(start, high);
+        }
     }
 
     /// The ids with their rows.
@@ -193,8 +210,34 @@ impl Index {
         for i in cluster::order(&rows, high) {
             self.push(&rows[i as usize * high.len()..][..high.len()], ids[i as usize], high);
         }
+        self.end_run(start);
+    }
+
+    fn end_run(&mut self, start: usize) {
         self.run_ends.retain(|&end| end <= start);
         self.run_ends.push(self.ids.len());
+    }
+
+    /// Whether searches for some of the rows from `start` on take nearly the fewest steps possible.
+    /// Rows that come along a curve, as counters do in a loop, need no ordering.
+    fn is_well_ordered(&self, start: usize, high: &[u64]) -> bool {
+        let count = self.ids.len() - start;
+        let (samples, mut blocks) = (count.ilog2() as usize - 4, 0);
+        for i in 0..samples {
+            let row: Vec<u64> =
+                self.rows.row(start + count * (2 * i + 1) / (2 * samples)).collect();
+            for side in [Side::Above, Side::Below] {
+                let _ = self.walk::<()>(
+                    side,
+                    &row,
+                    high,
+                    |_, _| ControlFlow::Continue(()),
+                    || blocks += 1,
+                );
+            }
+        }
+        // A search tests the root of each level, and descends once.
+        blocks <= 2 * samples * 2 * (self.levels.len() + 1)
     }
 
     /// Closes the gaps, keeping the order.
