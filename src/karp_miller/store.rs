@@ -1,5 +1,7 @@
 //! The nodes of a tree and their packed labels.
 
+use std::time::Duration;
+
 use rayon::prelude::*;
 
 use super::Halt;
@@ -89,18 +91,29 @@ impl Store {
         }
         let mut layout = self.layout.clone();
         let recode = layout.widen(place, count);
-        // Twice, for the rows that an engine keeps beside these.
-        limits.reserve_if_large(2 * recode.cost(self.len()))?;
-        self.relayout(layout, &recode);
+        self.relayout(layout, &recode, limits)?;
         Ok(Some(recode))
     }
 
-    pub fn relayout(&mut self, layout: Layout, recode: &Recode) {
+    /// Rewrites every label. That cannot stop half way, so it starts only if it can end in time.
+    pub fn relayout(
+        &mut self,
+        layout: Layout,
+        recode: &Recode,
+        limits: &Limits,
+    ) -> Result<(), Stop> {
+        // Twice, for the rows that an engine may keep beside these.
+        limits.reserve_if_large(2 * recode.cost(self.len()))?;
+        let time = Duration::from_nanos(recode.steps(self.len()) as u64);
+        if limits.remaining().is_some_and(|left| time > left + Duration::from_millis(500)) {
+            return Err(Stop::Timeout);
+        }
         self.layout = layout;
         match &mut self.shards[..] {
             [only] => recode.apply(only),
             shards => shards.par_iter_mut().for_each(|rows| recode.apply(rows)),
         }
+        Ok(())
     }
 
     /// The least row that is above every label.

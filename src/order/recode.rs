@@ -71,6 +71,11 @@ impl Recode {
         rows * (self.words_after - self.words_before) * 8
     }
 
+    /// About the nanoseconds that rewriting this many rows takes.
+    pub fn steps(&self, rows: usize) -> usize {
+        rows * (self.moves.len() + if self.in_place { 0 } else { self.words_after })
+    }
+
     /// Rewrites rows that lie one after another.
     pub fn apply(&self, rows: &mut Vec<u64>) {
         self.apply_to_groups::<1>(rows);

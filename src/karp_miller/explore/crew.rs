@@ -43,14 +43,14 @@ pub(super) fn share<T>(
     items: impl DoubleEndedIterator<Item = T> + ExactSizeIterator + Send,
     step: impl Fn(T) + Sync,
 ) {
-    let helpers = items.len().min(rayon::current_num_threads()).saturating_sub(1);
+    let others = items.len().min(rayon::current_num_threads()).saturating_sub(1);
     let (items, busy) = (Mutex::new(items), AtomicUsize::new(0));
     let take = |from_back: bool| {
         let mut items = items.lock().ok()?;
         if from_back { items.next_back() } else { items.next() }
     };
     rayon::in_place_scope(|scope| {
-        for _ in 0..helpers {
+        for _ in 0..others {
             scope.spawn(|_| {
                 busy.fetch_add(1, Relaxed);
                 std::iter::from_fn(|| take(true)).for_each(&step);

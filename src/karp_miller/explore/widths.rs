@@ -48,9 +48,7 @@ impl Widths {
         }
         let layout = self.layout();
         let recode = Recode::between(&store.layout, &layout);
-        limits.reserve_if_large(recode.cost(store.len()))?;
-        store.relayout(layout, &recode);
-        Ok(())
+        store.relayout(layout, &recode, limits)
     }
 
     pub fn layout(&mut self) -> Layout {
