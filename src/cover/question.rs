@@ -22,7 +22,7 @@ pub(crate) struct Question<'a> {
 impl<'a> Question<'a> {
     /// Each alternative of the target is sorted by place.
     pub fn new(net: &'a Net, target: Target) -> Self {
-        let net = certificate::completed(net);
+        let net = net.without_capacities();
         Self { reduced: Reduced::new(&net, &target), net, target, drained: Default::default() }
     }
 

@@ -2,7 +2,7 @@
 
 use super::path::folded;
 use crate::certificate::Amount;
-use crate::certificate::net::{self as certificate, Covering, Fact, Node, Proof, Run, Step};
+use crate::certificate::net::{Covering, Fact, Node, Proof, Run, Step};
 use crate::karp_miller::Tree;
 use crate::limits::{Limits, Stop};
 use crate::net::{Class, Net};
@@ -20,7 +20,7 @@ pub(crate) fn tree_proofs(net: &Net, tree: &Tree, limits: &Limits) -> Result<Vec
 /// The covering set with the branches that lead to it, or with all nodes where only the exact
 /// markings are closed under firing.
 fn covering(net: &Net, tree: &Tree, limits: &Limits) -> Result<Covering, Stop> {
-    let exact = certificate::completed(net).class() == Class::NonMonotone;
+    let exact = net.without_capacities().class() == Class::NonMonotone;
     limits.reserve(tree.node_count() * (size_of::<Node>() + 16))?;
     let (mut kept, mut elements) = (vec![exact; tree.node_count()], Vec::new());
     for node in tree.covering_nodes() {

@@ -6,7 +6,7 @@ use std::time::Duration;
 use num_bigint::BigUint;
 
 use super::audit::{self, Audit};
-use super::{Tree, preorder, search};
+use super::{Tree, preorder};
 use crate::limits::{Limits, Stop};
 use crate::linear::{self, Invariant};
 use crate::net::Net;
@@ -28,7 +28,7 @@ pub(crate) struct Audited {
 impl Tree {
     /// Audits every branch, or after a limit as many of the first nodes as a moment allows.
     pub(crate) fn audit(&self, net: &Net, limits: &Limits) -> Result<Audited, Stop> {
-        let net = search::with_rooms(net);
+        let net = net.without_capacities();
         let both = |nodes, limits: &Limits| {
             let invariants =
                 || joint_values(&linear::sub_invariants(&net, limits), self.dimension());
@@ -72,7 +72,7 @@ impl Tree {
         out: &mut dyn Write,
         limits: &Limits,
     ) -> io::Result<usize> {
-        let net = search::with_rooms(net);
+        let net = net.without_capacities();
         let columns: Vec<&str> = net.places.iter().map(|place| place.id()).collect();
         let mut writer = Writer::new(out, &columns, &facts(&net).claim())?;
         let in_time = limits.check().and(limits.reserve_if_large(8 * self.settled)).is_ok();

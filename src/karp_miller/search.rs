@@ -38,15 +38,9 @@ pub(super) fn run(net: &Net, options: &Options, limits: &Limits) -> Result<Tree>
     Ok(Tree::new(grown, net.places.len(), accelerated, limits))
 }
 
-/// The net with places for the room that its capacities leave.
-pub(super) fn with_rooms(net: &Net) -> Cow<'_, Net> {
-    let capped = net.places.iter().any(|place| place.capacity.is_some());
-    if capped { Cow::Owned(net.without_capacities()) } else { Cow::Borrowed(net) }
-}
-
 /// The net that the engines search.
 pub(super) fn prepare(net: &Net) -> Result<Cow<'_, Net>> {
-    let net = with_rooms(net);
+    let net = net.without_capacities();
     refuse_tests_of_open_places(&net)?;
     Ok(net)
 }

@@ -1,5 +1,6 @@
 //! The net that every reader produces and every engine consumes.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 
 use crate::order::Count;
@@ -119,7 +120,10 @@ impl Net {
     /// A net with the same runs, in which each capacity has become a place for the room that is
     /// left. These places come after the net's own, in the order of their capacities. A capacity
     /// stays on a place that has an affine update or no single initial count.
-    pub(crate) fn without_capacities(&self) -> Net {
+    pub(crate) fn without_capacities(&self) -> Cow<'_, Net> {
+        if self.places.iter().all(|place| place.capacity.is_none()) {
+            return Cow::Borrowed(self);
+        }
         let mut net = self.clone();
         let updates = self.transitions.iter().flat_map(|transition| &transition.updates);
         let updated: HashSet<usize> = updates.map(|update| update.place).collect();
@@ -145,7 +149,7 @@ impl Net {
                 arcs.push((room, change.unsigned_abs() as u64));
             }
         }
-        net
+        Cow::Owned(net)
     }
 }
 
@@ -230,7 +234,7 @@ mod tests {
     fn the_place_for_the_room_left_gets_an_id_of_its_own() {
         let capped = |id| Place { capacity: Some(5), ..Place::new(id, 0) };
         let places = vec![capped("p"), capped("p'"), Place::new("room left in p", 0)];
-        let net = Net { places, ..Net::default() }.without_capacities();
+        let net = Net { places, ..Net::default() }.without_capacities().into_owned();
         let ids: Vec<_> = net.places[2..].iter().map(Place::id).collect();
         assert_eq!(ids, ["room left in p", "room left in p'", "room left in p''"]);
     }

@@ -56,7 +56,7 @@ impl Report<'_> {
     fn reason(&self) -> Option<String> {
         let undecidable =
             "with inhibitor arcs or zero tests the question is undecidable in general";
-        let monotone = crate::certificate::net::completed(self.net).class() < Class::NonMonotone;
+        let monotone = self.net.without_capacities().class() < Class::NonMonotone;
         (self.answer.verdict() == Verdict::Unknown).then(|| match self.answer.stop() {
             Some(stop @ Stop::Nodes) => {
                 format!("no invariant was found, and no run within {stop}; {undecidable}")

@@ -33,7 +33,7 @@ impl<'a> Wording<'a> {
     pub fn new(net: &'a Net) -> Self {
         let printable =
             |labels: Vec<&str>| labels.iter().map(|l| l.replace(char::is_control, " ")).collect();
-        let (own_places, net) = (net.places.len(), certificate::completed(net));
+        let (own_places, net) = (net.places.len(), net.without_capacities());
         let (places, transitions) =
             (printable(net.place_labels()), printable(net.transition_labels()));
         Self { net, own_places, places, transitions }

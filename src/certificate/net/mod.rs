@@ -14,7 +14,6 @@ mod run;
 mod sets;
 mod summary;
 
-use std::borrow::Cow;
 use std::io::{self, Write};
 
 pub(crate) use evidence::{
@@ -30,7 +29,7 @@ use crate::net::Net;
 
 /// Accepts the proofs only if each shows all that it claims.
 pub(crate) fn check(net: &Net, proofs: &[Proof], limits: &Limits) -> Checked {
-    let net = &*completed(net);
+    let net = &*net.without_capacities();
     require(!proofs.is_empty(), || "it holds no proof".into())?;
     for (i, proof) in proofs.iter().enumerate() {
         let checked = names::normalised(net, proof, limits).and_then(|proof| match &proof {
@@ -46,7 +45,7 @@ pub(crate) fn check(net: &Net, proofs: &[Proof], limits: &Limits) -> Checked {
 
 /// Writes the certificate file.
 pub(crate) fn write(out: &mut dyn Write, net: &Net, proofs: &[Proof]) -> io::Result<()> {
-    let completed = completed(net);
+    let completed = net.without_capacities();
     let named: Checked<Vec<_>> = proofs.iter().map(|p| names::with_ids(&completed, p)).collect();
     let named = named.map_err(|_| io::Error::other("the evidence is not about this net"))?;
     envelope::write(out, &fingerprint(net), &named)
@@ -55,15 +54,9 @@ pub(crate) fn write(out: &mut dyn Write, net: &Net, proofs: &[Proof]) -> io::Res
 /// Reads a certificate file and checks it. The proofs that come back hold.
 pub(crate) fn verify(net: &Net, text: &str, limits: &Limits) -> Checked<Vec<Proof>> {
     let named: Vec<Proof<String>> = envelope::read(text, &fingerprint(net), limits)?;
-    let proofs = names::with_indices(&completed(net), named, limits)?;
+    let proofs = names::with_indices(&net.without_capacities(), named, limits)?;
     check(net, &proofs, limits)?;
     Ok(proofs)
-}
-
-/// The net whose places the evidence speaks of.
-pub(crate) fn completed(net: &Net) -> Cow<'_, Net> {
-    let capped = net.places.iter().any(|place| place.capacity.is_some());
-    if capped { Cow::Owned(net.without_capacities()) } else { Cow::Borrowed(net) }
 }
 
 /// Covers all that decides the runs of a net. Names, layout and the file's target are left out.

@@ -30,7 +30,7 @@ pub(super) fn with_indices(
     proofs.into_iter().map(|proof| renaming.proof(&proof)).collect()
 }
 
-/// The proof as a file has it. The net is the [completed](super::completed) one.
+/// The proof as a file has it. The net is that of [`Net::without_capacities`].
 pub(crate) fn with_ids<'a>(net: &'a Net, proof: &Proof) -> Checked<Proof<&'a str>> {
     from_indices(net, None, proof, &|p| net.places[p].id(), &|t| net.transitions[t].id())
 }

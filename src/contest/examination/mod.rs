@@ -23,7 +23,7 @@ mod tests;
 pub(crate) use answer::{Answer, Examination, Value};
 pub(crate) use formulas::Formula;
 
-use crate::certificate::net::{Proof, completed};
+use crate::certificate::net::Proof;
 use crate::cover::Engine;
 use crate::error::{Error, Result};
 use crate::limits::{Limits, Stop};
@@ -61,7 +61,7 @@ pub(crate) fn examine(
     limits: &Limits,
     announce: &(dyn Fn(&Answer) + Sync),
 ) -> Result<Outcome> {
-    let net = &*completed(own);
+    let net = &*own.without_capacities();
     let mut board = empty_board(own, net, request)?;
     board.evidence = request.certify.then(Default::default);
     above::rule_out_starved(&mut board);
@@ -86,7 +86,7 @@ pub(crate) fn examine(
 
 /// The answers that follow from proofs that the checker has accepted.
 pub(crate) fn deduce(own: &Net, request: &Request, proofs: Vec<Proof>) -> Result<Outcome> {
-    let net = &*completed(own);
+    let net = &*own.without_capacities();
     let mut board = empty_board(own, net, request)?;
     proofs.iter().flat_map(Proof::shows).for_each(|fact| proofs::accept(&mut board, fact));
     let answers = verdicts::answers(&board);

@@ -53,7 +53,7 @@ fn a_mutated_file_is_refused_or_true() {
     let (limits, mut rng, mut outcomes) = (one_thread(), Rng::new(11), [0; 2]);
     for kind in KINDS.into_iter().cycle().take(cases(200) as usize) {
         let net = random_net(&mut rng, kind);
-        let literal = Literal::new(&certificate::completed(&net));
+        let literal = Literal::new(&net.without_capacities());
         for proof in honest_proofs(&mut rng, &net, &limits) {
             let mut file = Vec::new();
             certificate::write(&mut file, &net, &[proof]).unwrap();
@@ -94,7 +94,7 @@ fn evidence_for_a_slightly_different_net_is_refused_or_true() {
                 3 if place.capacity.is_none() => place.initial = Count::Omega,
                 _ => (place.initial, place.initial_least) = (Count::ZERO, 0),
             }
-            let literal = Literal::new(&certificate::completed(&other));
+            let literal = Literal::new(&other.without_capacities());
             for proof in &proofs {
                 outcomes[usize::from(judge(proof, &literal, &other, &limits))] += 1;
             }
@@ -137,7 +137,7 @@ fn random_part(rng: &mut Rng, net: &Net, earlier: usize) -> Part {
         weights.push((p, Int::new(n as i64 * [sign, sign, sign, -sign][rng.below(4)])))
     });
     let inequality = Inequality::inductive(weights, Int::new(sign * rng.below(8) as i64));
-    let start = sparse(&certificate::completed(net).initial_marking());
+    let start = sparse(&net.without_capacities().initial_marking());
     match rng.below(8) {
         6 => Part::Markings(vec![start]),
         7 => {
@@ -165,7 +165,7 @@ fn guessed_evidence_and_guessed_facts_are_refused_or_true() {
     let (limits, mut rng, mut accepted) = (one_thread(), Rng::new(13), 0);
     for kind in KINDS.into_iter().cycle().take(cases(400) as usize) {
         let net = random_net(&mut rng, kind);
-        let (literal, mut parts) = (Literal::new(&certificate::completed(&net)), Vec::new());
+        let (literal, mut parts) = (Literal::new(&net.without_capacities()), Vec::new());
         let mut proofs = honest_proofs(&mut rng, &net, &limits);
         for _ in 0..30 {
             parts.push(random_part(&mut rng, &net, parts.len()));

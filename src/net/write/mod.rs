@@ -22,7 +22,7 @@ fn refusal(format: &str, feature: &str) -> Error {
 }
 
 fn uncapped(net: &Net, format: &str) -> Result<Net> {
-    let net = net.without_capacities();
+    let net = net.without_capacities().into_owned();
     match net.places.iter().find(|place| place.capacity.is_some()) {
         Some(place) => Err(refusal(format, &format!("the capacity of '{}'", place.id))),
         None => Ok(net),
