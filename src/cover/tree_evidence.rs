@@ -60,7 +60,7 @@ fn pumps(net: &Net, tree: &Tree, limits: &Limits) -> Result<Vec<Proof>, Stop> {
         let new = omegas(node).into_iter().filter(|&p| !std::mem::replace(&mut unshown[p], true));
         firsts.extend(new.map(|p| (node, p)));
     }
-    let open = net.places.iter().enumerate().filter(|(_, p)| p.initial != p.initial_least.into());
+    let open = net.places.iter().enumerate().filter(|(_, p)| !p.has_fixed_start());
     let initial: Vec<_> = open.map(|(p, place)| (p, place.initial.into())).collect();
     let mut proofs = Vec::new();
     for (node, place) in firsts.into_iter().rev() {

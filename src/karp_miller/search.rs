@@ -51,8 +51,7 @@ fn refuse_tests_of_open_places(net: &Net) -> Result<()> {
     if net.class() != Class::NonMonotone {
         return Ok(());
     }
-    let mut open: Vec<bool> =
-        net.places.iter().map(|p| p.initial != p.initial_least.into()).collect();
+    let mut open: Vec<bool> = net.places.iter().map(|p| !p.has_fixed_start()).collect();
     let mut feeds = vec![Vec::new(); open.len()];
     for update in net.transitions.iter().flat_map(|transition| &transition.updates) {
         update.terms.iter().for_each(|term| feeds[term.0].push(update.place));

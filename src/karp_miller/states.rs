@@ -29,7 +29,7 @@ pub(crate) fn count_states(
     if net.initial_marking().contains(&Count::Omega) {
         return Ok(StateSpace::Infinite);
     }
-    if let Some(place) = net.places.iter().find(|p| p.initial != p.initial_least.into()) {
+    if let Some(place) = net.places.iter().find(|p| !p.has_fixed_start()) {
         let cause =
             format!("markings cannot be counted from the several initial counts of '{}'", place.id);
         return Err(Error::unsupported(cause));

@@ -130,7 +130,7 @@ impl Net {
         let mut taken: HashSet<String> = self.places.iter().map(|place| place.id.clone()).collect();
         let mut room_of = vec![None; self.places.len()];
         for (p, place) in self.places.iter().enumerate() {
-            let exact = place.initial == Count::Finite(place.initial_least);
+            let exact = place.has_fixed_start();
             if let Some(capacity) = place.capacity.filter(|_| exact && !updated.contains(&p)) {
                 room_of[p] = Some(net.places.len());
                 net.places[p].capacity = None;
@@ -163,6 +163,11 @@ impl Place {
     pub(crate) fn new(id: impl Into<String>, tokens: u64) -> Self {
         let initial = Count::Finite(tokens);
         Self { id: id.into(), name: None, initial, initial_least: tokens, capacity: None }
+    }
+
+    /// Whether the file gives the place just one initial count.
+    pub(crate) fn has_fixed_start(&self) -> bool {
+        self.initial == Count::Finite(self.initial_least)
     }
 
     /// The id, which no other place of the net has.

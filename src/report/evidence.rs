@@ -115,9 +115,7 @@ impl<'a> Wording<'a> {
         // The counts that the run chose come first, since the net does not show them.
         let mut marked: Vec<_> =
             (0..self.own_places).filter(|&p| start[p] != Amount::ZERO).collect();
-        marked.sort_by_key(|&p| {
-            self.net.places[p].initial == self.net.places[p].initial_least.into()
-        });
+        marked.sort_by_key(|&p| self.net.places[p].has_fixed_start());
         let counts = listed(
             marked.iter().map(|&p| format!("{} = {}", self.places[p], start[p])),
             MOST_ITEMS,

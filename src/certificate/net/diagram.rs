@@ -42,7 +42,7 @@ impl<'a> Diagram<'a> {
                 format!("the layer of '{}' is malformed", place.id)
             })?;
             depth_of[layer.place] = Some(depth);
-            node = node.filter(|_| place.initial == place.initial_least.into());
+            node = node.filter(|_| place.has_fixed_start());
             node = node.and_then(|node| follow(layer, node, place.initial_least.into()));
         }
         let depth_of: Vec<_> = depth_of.into_iter().flatten().collect();

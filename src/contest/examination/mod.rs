@@ -96,7 +96,7 @@ pub(crate) fn deduce(own: &Net, request: &Request, proofs: Vec<Proof>) -> Result
 }
 
 fn empty_board<'a>(own: &Net, net: &'a Net, request: &Request) -> Result<Board<'a>> {
-    let open = own.places.iter().find(|place| place.initial != place.initial_least.into());
+    let open = own.places.iter().find(|place| !place.has_fixed_start());
     if let (Examination::StableMarking, Some(place)) = (request.examination, open) {
         let cause = format!(
             "StableMarking needs one initial marking, but '{}' has several counts",

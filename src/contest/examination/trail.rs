@@ -5,7 +5,6 @@ use std::sync::Arc;
 use crate::certificate::Amount;
 use crate::certificate::net::{Run, Step};
 use crate::net::Net;
-use crate::order::Count;
 use crate::random::Rng;
 
 /// One step of a sequence that starts at the largest initial marking.
@@ -83,7 +82,7 @@ fn run(net: &Net, moves: &[Move]) -> Run {
         }
     };
     let places = net.places.iter().enumerate();
-    let raised = places.filter(|(_, place)| place.initial != Count::Finite(place.initial_least));
+    let raised = places.filter(|(_, place)| !place.has_fixed_start());
     Run {
         initial: raised.map(|(p, place)| (p, place.initial.into())).collect(),
         steps: moves.iter().enumerate().filter_map(step).collect(),

@@ -40,7 +40,7 @@ fn with_one_marking(net: &Net, format: &str) -> Result<Net> {
     let monotone = net.class() == Class::Plain;
     let mut ids = Ids::of(&net);
     for (p, place) in net.places.iter_mut().enumerate() {
-        if place.initial != Count::Finite(place.initial_least) && !monotone {
+        if !place.has_fixed_start() && !monotone {
             return Err(refusal(format, "a zero test together with several initial markings"));
         }
         if place.initial.is_omega() {

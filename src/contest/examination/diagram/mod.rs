@@ -51,7 +51,7 @@ impl Diagrams {
     }
 
     pub fn suit(net: &Net) -> bool {
-        let exact = net.places.iter().all(|place| place.initial == place.initial_least.into());
+        let exact = net.places.iter().all(|place| place.has_fixed_start());
         let neighbours: usize =
             net.transitions.iter().map(|t| (t.pre.len() + t.post.len()).pow(2)).sum();
         exact
