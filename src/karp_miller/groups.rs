@@ -7,7 +7,7 @@
 use super::rules::{Rules, hash_of, key_of};
 use super::store::{Store, make_room};
 use crate::limits::{Limits, Stop};
-use crate::order::{Count, Index, Position, Recode, Side, Table, swar};
+use crate::order::{Count, Index, Recode, Side, Table, swar};
 
 /// A group gets an index once its list is this long.
 const INDEXED_GROUP: usize = if cfg!(test) { 3 } else { 12 };
@@ -21,7 +21,6 @@ pub(super) struct Groups {
     indexes: Vec<Index>,
     members: Vec<Member>,
     len: usize,
-    covered: Vec<(Position, u32)>,
 }
 
 #[derive(Clone, Copy)]
@@ -76,8 +75,8 @@ impl Groups {
             changes.map(|&(p, n)| key_of(p, Count::Finite(n as u64))).fold(0, u64::wrapping_add)
         };
         let steps = (0..rules.net.transitions.len() as u32).map(step).collect();
-        let (groups, indexes, members, covered) = Default::default();
-        Self { steps, by_hash: Table::new(), groups, indexes, members, len: 0, covered }
+        let (groups, indexes, members) = Default::default();
+        Self { steps, by_hash: Table::new(), groups, indexes, members, len: 0 }
     }
 
     /// The number of maximal nodes.
@@ -185,15 +184,9 @@ impl Groups {
 
     fn add_to_index(&mut self, store: &Store, index: usize, node: u32) {
         let (index, row, high) = (&mut self.indexes[index], store.row(node), store.layout.high());
-        index.for_each(Side::Below, row, high, |position, other| {
-            self.covered.push((position, other))
-        });
-        for (position, other) in self.covered.drain(..) {
-            index.remove(position);
+        index.supersede(Side::Below, row, node, high, |other| {
             self.members[other as usize].is_maximal = false;
             self.len -= 1;
-        }
-        index.push(row, node, high);
-        index.tidy(high);
+        });
     }
 }

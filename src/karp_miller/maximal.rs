@@ -26,7 +26,7 @@ pub(super) fn among(
     limits: &Limits,
 ) -> Result<Vec<u32>, Stop> {
     let high = store.layout.high();
-    let (mut index, mut row, mut covered) = (Index::new(high.len()), Vec::new(), Vec::new());
+    let (mut index, mut row) = (Index::new(high.len()), Vec::new());
     for (seen, node) in nodes.enumerate() {
         if seen % 256 == 255 {
             limits.check()?;
@@ -34,10 +34,7 @@ pub(super) fn among(
         row.clear();
         row.extend(store.row(node).iter().zip(mask).map(|(word, mask)| word & mask));
         if index.find(Side::Above, &row, high).is_none() {
-            index.for_each(Side::Below, &row, high, |position, _| covered.push(position));
-            covered.drain(..).for_each(|position| _ = index.remove(position));
-            index.push(&row, node, high);
-            index.tidy(high);
+            index.supersede(Side::Below, &row, node, high, |_| ());
         }
     }
     let mut maximal: Vec<u32> = index.iter().map(|entry| entry.0).collect();

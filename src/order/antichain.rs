@@ -52,7 +52,7 @@ impl Antichain {
     }
 
     /// Adds a vector that no member subsumes, and reports each member that it replaces.
-    pub fn insert(&mut self, vector: &[(usize, Count)], id: u32, mut evicted: impl FnMut(u32)) {
+    pub fn insert(&mut self, vector: &[(usize, Count)], id: u32, evicted: impl FnMut(u32)) {
         for &(dimension, count) in vector {
             if !self.layout.holds(dimension, count) {
                 self.index.recode(&self.layout.widen(dimension, count));
@@ -61,15 +61,8 @@ impl Antichain {
         let (index, high) = (&mut self.index, self.layout.high());
         with_zero_row(high.len(), |row| {
             self.layout.pack(vector, row);
-            let mut subsumed = Vec::new();
-            index.for_each(self.subsuming.opposite(), row, high, |at, id| subsumed.push((at, id)));
-            for (at, id) in subsumed {
-                index.remove(at);
-                evicted(id);
-            }
-            index.push(row, id, high);
+            index.supersede(self.subsuming.opposite(), row, id, high, evicted);
         });
-        index.tidy(high);
     }
 
     /// The members, in an order that depends only on the history of insertions.

@@ -30,6 +30,8 @@ pub(crate) struct Index {
     levels: Vec<Boxes>,
     /// Where each ordered run ends.
     run_ends: Vec<usize>,
+    /// Scratch space for [`Index::supersede`].
+    removed: Vec<Position>,
 }
 
 #[derive(Clone, Debug)]
@@ -45,7 +47,7 @@ pub(crate) struct Position(u32);
 impl Index {
     pub fn new(words: usize) -> Self {
         let (ids, alive, levels, run_ends) = Default::default();
-        Self { rows: Blocks::new(words), ids, alive, len: 0, levels, run_ends }
+        Self { rows: Blocks::new(words), ids, alive, len: 0, levels, run_ends, removed: Vec::new() }
     }
 
     pub fn len(&self) -> usize {
@@ -142,6 +144,26 @@ impl Index {
         if self.ids.len().is_multiple_of(LANES) {
             self.bound_full_blocks(high);
         }
+    }
+
+    /// Adds a row in place of all those on `side` of it, and reports their ids.
+    pub fn supersede(
+        &mut self,
+        side: Side,
+        row: &[u64],
+        id: u32,
+        high: &[u64],
+        mut evicted: impl FnMut(u32),
+    ) {
+        let mut removed = std::mem::take(&mut self.removed);
+        self.for_each(side, row, high, |position, other| {
+            removed.push(position);
+            evicted(other);
+        });
+        removed.drain(..).for_each(|position| _ = self.remove(position));
+        self.removed = removed;
+        self.push(row, id, high);
+        self.tidy(high);
     }
 
     /// Removes a row, and says whether it was still there.

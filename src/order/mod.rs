@@ -19,7 +19,7 @@ pub(crate) mod varint;
 pub(crate) use antichain::Antichain;
 pub(crate) use chains::Chains;
 pub use count::Count;
-pub(crate) use index::{Index, Position};
+pub(crate) use index::Index;
 pub(crate) use kernel::Side;
 pub(crate) use layout::{Field, Layout};
 pub(crate) use recode::Recode;
