@@ -37,12 +37,21 @@ struct Details {
     file: Option<String>,
     line: Option<usize>,
     column: Option<usize>,
+    /// The line at fault, and marks under the cause.
+    quotation: Option<String>,
 }
 
 impl Error {
     pub(crate) fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
         let message = message.into();
-        Self(Box::new(Details { kind, message, file: None, line: None, column: None }))
+        Self(Box::new(Details {
+            kind,
+            message,
+            file: None,
+            line: None,
+            column: None,
+            quotation: None,
+        }))
     }
 
     pub(crate) fn invalid(message: impl Into<String>) -> Self {
@@ -91,6 +100,21 @@ impl Error {
         self
     }
 
+    /// Shows the line at fault below the cause.
+    pub(crate) fn quoting(mut self, quotation: String) -> Self {
+        self.0.quotation = Some(quotation);
+        self
+    }
+
+    /// The same error about a command's argument, which has no file or line.
+    pub(crate) fn in_argument(mut self, what: &str) -> Self {
+        if !matches!(self.0.kind, ErrorKind::Stopped(_)) {
+            self.0.message = format!("in {what}: {}", self.0.message);
+            (self.0.kind, self.0.line, self.0.column) = (ErrorKind::Usage, None, None);
+        }
+        self
+    }
+
     /// What kind of failure this is.
     pub fn kind(&self) -> ErrorKind {
         self.0.kind
@@ -105,6 +129,16 @@ impl Error {
     pub fn line(&self) -> Option<usize> {
         self.0.line
     }
+
+    /// The column on that line, in characters counted from 1.
+    pub fn column(&self) -> Option<usize> {
+        self.0.column
+    }
+
+    /// The input that is at fault, as messages call it.
+    pub fn file(&self) -> Option<&str> {
+        self.0.file.as_deref()
+    }
 }
 
 impl fmt::Display for Error {
@@ -118,7 +152,8 @@ impl fmt::Display for Error {
             (None, Some(line), None) => write!(f, "line {line}: "),
             (None, None, _) => Ok(()),
         }?;
-        f.write_str(message)
+        f.write_str(message)?;
+        self.0.quotation.iter().try_for_each(|quotation| write!(f, "\n{quotation}"))
     }
 }
 

@@ -25,6 +25,8 @@ pub mod cover;
 
 mod error;
 
+mod format;
+
 pub mod ica;
 
 mod input;

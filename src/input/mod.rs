@@ -7,6 +7,7 @@ mod archive;
 mod bytes;
 mod encoding;
 mod fault;
+pub(crate) mod lexer;
 pub(crate) mod xml;
 
 #[cfg(test)]

@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::collections::HashSet;
 
+use super::drawing::Drawing;
+use super::folding::{Folding, Unit};
 use crate::order::Count;
 
 /// A Petri net with its initial marking. Places and transitions are numbered in file order.
@@ -19,6 +21,13 @@ pub struct Net {
     /// Why the file's target is no coverability question. It is refused only when it is asked.
     pub(crate) target_refusal: Option<String>,
     pub(crate) warnings: Vec<String>,
+    /// The markings in which a case of a workflow may end. Each is a sorted list of
+    /// `(place, count)` without zeros, and is not empty.
+    pub(crate) final_markings: Vec<Vec<(usize, u64)>>,
+    pub(crate) units: Vec<Unit>,
+    pub(crate) drawing: Option<Drawing>,
+    /// Set if this is the unfolding of a coloured net.
+    pub(crate) folding: Option<Folding>,
 }
 
 /// A place of a [`Net`].

@@ -2,9 +2,9 @@
 //!
 //! `x' = x ± n` becomes arcs, so that a rule has an [`Update`] only where it needs one.
 
+use crate::format::number::too_large;
 use crate::input::{Parsed, excerpt};
-use crate::net::model::{Place, Transition, Update};
-use crate::net::number::too_large;
+use crate::net::{Place, Transition, Update};
 
 /// `least ≤ place ≤ most`.
 #[derive(Clone, Copy, Debug)]

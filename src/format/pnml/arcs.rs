@@ -42,7 +42,7 @@ pub(super) fn arc<'a>(
     constants: &Constants,
     draft: &mut Draft<'a>,
 ) -> Parsed<()> {
-    let Draft { ignored, counts, .. } = draft;
+    let Draft { ignored, counts, layout, .. } = draft;
     let keys = ["id", "source", "target", "type", "weight", "inscription", "transition"];
     let [_, source, target, word, attribute, inscription, via] =
         arc.pick_with(keys, |key, value| ignored.attribute(arc, key, &value))?;
@@ -71,7 +71,8 @@ pub(super) fn arc<'a>(
             "inscription" | "weight" | "multiplicity" => {
                 read_weight(&label::value(xml, &label)?, &label)?;
             }
-            "graphics" => {}
+            "graphics" => layout.graphics(xml, &label)?,
+            "arcpath" => layout.path(&label),
             "toolspecific" => kind_in_tool_data(xml, &label, &mut kind)?,
             name if names_kind(name) => set_kind(&mut kind, &label::value(xml, &label)?, &label)?,
             name if kind_of_word(name).is_some_and(|kind| kind != ArcKind::Normal) => {
@@ -83,6 +84,7 @@ pub(super) fn arc<'a>(
     let (weight, offset) = (weight.value.unwrap_or(1), arc.offset);
     ignored.weightless_arcs |= weight == 0 && matches!(kind, ArcKind::Inhibitor | ArcKind::Reset);
     let (mut source, target) = (arc.require("source", source)?, arc.require("target", target)?);
+    layout.end_arc(draft.arcs.len());
     if arc.name == "transportArc" {
         let via = arc.require("transition", via)?;
         draft.arcs.push(Arc { source, target: via.clone(), kind, weight, offset });

@@ -6,19 +6,31 @@ use foldhash::{HashMap, HashMapExt, HashSet};
 
 use super::document::Shared;
 use super::draft::{Arc, ArcKind, Draft, Node, NodeKind};
+use super::{finals, layout, units};
+use crate::format::number::too_large;
 use crate::input::{Fault, Parsed, excerpt};
 use crate::limits::Limits;
-use crate::net::model::{Net, Place, Transition, Update};
-use crate::net::number::too_large;
+use crate::net::{Net, Place, Transition, Update};
 
 /// How many nodes or arcs pass between two looks at the limits.
 const POLL_ITEMS: usize = 1 << 12;
 
 /// What a node of a draft stands for in the net.
 #[derive(Clone, Copy)]
-enum Target {
+pub(super) enum Target {
     Place(usize),
     Transition(usize),
+}
+
+impl Target {
+    /// The place and the transition of an arc from here to `end`, and whether it leaves the place.
+    pub fn joined(self, end: Self) -> Option<(usize, usize, bool)> {
+        match (self, end) {
+            (Self::Place(p), Self::Transition(t)) => Some((p, t, true)),
+            (Self::Transition(t), Self::Place(p)) => Some((p, t, false)),
+            _ => None,
+        }
+    }
 }
 
 /// An arc with both its ends found.
@@ -72,7 +84,30 @@ impl<'a> Linker<'a> {
                 return Err(Fault::unsupported(*offset, cause));
             }
         }
-        draft.arcs.iter().try_for_each(|arc| self.add_arc(arc, find))
+        draft.arcs.iter().try_for_each(|arc| self.add_arc(arc, find))?;
+        if prefix.is_empty() {
+            self.add_annotations(draft, find);
+        }
+        Ok(())
+    }
+
+    /// What a file says about its one net, beside the nodes and arcs.
+    fn add_annotations(&mut self, draft: &Draft, find: impl Fn(&str) -> Option<Target>) {
+        let place = |id: &str| match find(id)? {
+            Target::Place(p) => Some(p),
+            Target::Transition(_) => None,
+        };
+        let net = &mut self.net;
+        net.drawing = layout::drawing(draft, &find);
+        net.units = units::link(&draft.units, net.places.len(), place).unwrap_or_default();
+        let finals = draft.final_markings.iter().chain([&draft.final_counts]);
+        let finals: Vec<_> = finals.map(|marking| finals::link(marking, place)).collect();
+        if finals.contains(&None) {
+            net.warnings.push("a final marking is malformed, and is left out".into());
+        }
+        net.final_markings = finals.into_iter().flatten().filter(|m| !m.is_empty()).collect();
+        net.final_markings.sort_unstable();
+        net.final_markings.dedup();
     }
 
     /// Returns `None` for a reference.
@@ -149,17 +184,14 @@ impl<'a> Linker<'a> {
             let cause = || format!("this arc's {role} '{}' is no place or transition", excerpt(id));
             find(id).ok_or_else(|| Fault::invalid(offset, cause()))
         };
-        let (place, transition, into_transition) =
-            match (end("source", &arc.source)?, end("target", &arc.target)?) {
-                (Target::Place(p), Target::Transition(t)) => (p, t, true),
-                (Target::Transition(t), Target::Place(p)) => (p, t, false),
-                (same, _) => {
-                    let both = if let Target::Place(_) = same { "places" } else { "transitions" };
-                    let (source, target) = (excerpt(&arc.source), excerpt(&arc.target));
-                    let cause = format!("this arc joins two {both}, '{source}' and '{target}'");
-                    return Err(Fault::invalid(offset, cause));
-                }
-            };
+        let source = end("source", &arc.source)?;
+        let Some((place, transition, into_transition)) = source.joined(end("target", &arc.target)?)
+        else {
+            let both = if let Target::Place(_) = source { "places" } else { "transitions" };
+            let (source, target) = (excerpt(&arc.source), excerpt(&arc.target));
+            let cause = format!("this arc joins two {both}, '{source}' and '{target}'");
+            return Err(Fault::invalid(offset, cause));
+        };
         if weight > 0 {
             self.links[transition].push(Link { place, into_transition, kind, weight, offset });
         }

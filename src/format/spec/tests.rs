@@ -1,8 +1,8 @@
 //! The grammar, and how rules become arcs.
 
 use crate::error::ErrorKind;
+use crate::format::outline::outline;
 use crate::net::Net;
-use crate::net::outline::outline;
 
 fn with_rule(rule: &str) -> String {
     format!("vars x y\nrules\n{rule}\ninit x = 0, y = 0")

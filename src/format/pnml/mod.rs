@@ -6,19 +6,22 @@
 mod arcs;
 mod document;
 mod draft;
+mod finals;
 mod ignored;
 mod label;
+mod layout;
 mod link;
 mod nodes;
+mod units;
 
 #[cfg(test)]
 mod tests;
 
-use super::model::Net;
 use crate::error::Error;
 use crate::input::xml::Xml;
 use crate::input::{Fault, Parsed, excerpt};
 use crate::limits::Limits;
+use crate::net::Net;
 use document::{Document, Entry, Shared};
 use ignored::Ignored;
 use link::Linker;
@@ -58,7 +61,8 @@ fn join(nets: Vec<Entry>, shared: &Shared, mut ignored: Ignored, limits: &Limits
             name = draft.name.unwrap_or(id.into_owned());
         }
     }
-    let net = Net { name, warnings: ignored.warnings(), ..linker.finish()? };
+    let mut net = Net { name, ..linker.finish()? };
+    net.warnings.splice(..0, ignored.warnings());
     if (several || !shared.is_empty())
         && let Some(id) = link::repeated_id(&net)
     {

@@ -8,7 +8,7 @@ use super::arcs::{self, Constants};
 use super::draft::{Draft, Id};
 use super::ignored::{Ignored, is_structure, unsupported_label};
 use super::label::{self, Counts, coloured, tidy_name};
-use super::nodes;
+use super::{finals, nodes, units};
 use crate::input::xml::{Element, Xml};
 use crate::input::{Fault, Parsed, excerpt};
 
@@ -86,6 +86,11 @@ impl<'a> Document<'a> {
                     return Err(coloured(element.offset, "isColored is true"));
                 }
                 "feature" | "query" | "k-bound" | "toolspecific" => {}
+                "finalmarkings" => {
+                    if let Some(Entry { draft: Ok(draft), .. }) = self.nets.last_mut() {
+                        draft.final_markings.extend(finals::read(xml, &element)?);
+                    }
+                }
                 "ports" => self.ignored.ports |= has_messages(xml, &element)?,
                 _ => self.ignored.label(root, &element)?,
             }
@@ -130,6 +135,9 @@ impl<'a> Document<'a> {
         while let Some(element) = xml.descendant(net)? {
             open.truncate(element.depth - net.depth);
             let owner = open.last().unwrap_or(net);
+            if matches!(element.name, "place" | "transition") {
+                draft.layout.on_page(owner);
+            }
             match element.name {
                 "page" => {
                     open.push(element);
@@ -150,7 +158,11 @@ impl<'a> Document<'a> {
                         entry.insert(page.unwrap_or_default());
                     }
                 }
-                "toolspecific" | "finalmarkings" | "declaration" => {}
+                "toolspecific" if element.pick(["tool"])?[0].as_deref() == Some("nupn") => {
+                    draft.units = units::read(xml, &element)?;
+                }
+                "finalmarkings" => draft.final_markings.extend(finals::read(xml, &element)?),
+                "toolspecific" | "declaration" => {}
                 _ => {
                     draft.ignored.label(owner, &element)?;
                     refuse_hidden_nodes(xml, &element)?;

@@ -1,6 +1,6 @@
 //! A net on one line, for the tests of the readers to compare.
 
-use super::model::{Net, Place, Transition};
+use crate::net::{Net, Place, Transition};
 use crate::order::Count;
 
 /// `p=1; q=0..ω; r=0/5; t: 2p q<1 -> 1p r:=2q+0`, where `/5` is a capacity. Panics if the net

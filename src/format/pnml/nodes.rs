@@ -1,18 +1,22 @@
 //! Places, transitions and references to them.
 
 use super::draft::{Draft, Id, Node, NodeKind};
+use super::finals;
 use super::label::{self, coloured, tidy_name};
 use crate::input::xml::{Element, Xml};
 use crate::input::{Fault, Parsed, excerpt};
 
 const MAX_ID_BYTES: usize = 1 << 16;
+/// Where TAPAAL keeps the position of a node.
+const POSITION: [&str; 2] = ["positionX", "positionY"];
 
 pub(super) fn place<'a>(
     xml: &mut Xml<'a>,
     place: &Element<'a>,
     draft: &mut Draft<'a>,
 ) -> Parsed<()> {
-    let Draft { ignored, counts, .. } = draft;
+    let Draft { ignored, counts, layout, final_counts, .. } = draft;
+    layout.point(place, POSITION);
     let keys = ["id", "name", "initialMarking", "capacity", "invariant"];
     let [id, mut name, marking, capacity, invariant] =
         place.pick_with(keys, |key, value| ignored.attribute(place, key, &value))?;
@@ -37,7 +41,11 @@ pub(super) fn place<'a>(
                 let text = label::value(xml, &label)?;
                 tokens.set(counts.read(&text, tokens.what, label.offset)?, &label)?;
             }
-            "graphics" => {}
+            "graphics" => layout.graphics(xml, &label)?,
+            "finalMarking" => {
+                let count = finals::count(xml, &label)?;
+                final_counts.push((id.clone().unwrap_or_default(), count));
+            }
             "type" => match label::value(xml, &label)?.trim() {
                 "" | "normal" | "channel" => {}
                 other => ignored.unknown(format!("the place type '{}'", excerpt(other))),
@@ -72,6 +80,7 @@ pub(super) fn transition<'a>(
     transition: &Element<'a>,
     draft: &mut Draft<'a>,
 ) -> Parsed<()> {
+    draft.layout.point(transition, POSITION);
     let ignored = &mut draft.ignored;
     let [id, mut name, mut priority, routing, _weight] = transition
         .pick_with(["id", "name", "priority", "type", "weight"], |key, value| {
@@ -81,7 +90,7 @@ pub(super) fn transition<'a>(
     while let Some(label) = xml.child(transition)? {
         match label.name {
             "name" => name = Some(label::text(xml, &label)?),
-            "graphics" => {}
+            "graphics" => draft.layout.graphics(xml, &label)?,
             "priority" => priority = Some(label::text(xml, &label)?),
             "timed" => ignored.time |= label::text(xml, &label)?.trim() == "true",
             // These only share out probability among the enabled transitions.
@@ -156,6 +165,7 @@ fn push<'a>(
     let id = element.require("id", id)?;
     check_id(&id, element)?;
     let name = name.and_then(|name| tidy_name(&name));
+    draft.layout.end_node();
     draft.nodes.push(Node { id, name, kind, offset: element.offset });
     Ok(())
 }

@@ -2,9 +2,9 @@
 
 use std::borrow::Cow;
 
+use crate::format::number;
 use crate::input::xml::{Content, Element, Xml};
 use crate::input::{Fault, Parsed, excerpt};
-use crate::net::number;
 
 /// Reads a label whose value matters. The value is bare, or in `<text>`, `<value>`,
 /// `<token><value>` or a `value` attribute. Any other shape is refused, as it might hide one.

@@ -2,11 +2,11 @@
 
 use std::path::Path;
 
-use super::model::Net;
 use super::{pnml, spec};
 use crate::error::{Error, Result};
 use crate::input::{self, excerpt};
 use crate::limits::Limits;
+use crate::net::Net;
 
 /// Choices for [`Net::read_with`].
 ///
@@ -91,9 +91,9 @@ mod tests {
 
     use super::*;
     use crate::error::ErrorKind;
+    use crate::format::outline::outline;
     use crate::input::mutate::{cases, mutate};
     use crate::limits::Stop;
-    use crate::net::outline::outline;
     use crate::random::Rng;
 
     const SAMPLES: [&str; 3] = [

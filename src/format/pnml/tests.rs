@@ -1,8 +1,9 @@
 //! Each editor's quirk, on the smallest net that shows it.
 
 use crate::error::{ErrorKind, Result};
+use crate::format::outline::outline;
 use crate::limits::Limits;
-use crate::net::outline::outline;
+use crate::net::drawing::{BentArc, Drawing, Point};
 use crate::net::{Net, ReadOptions};
 
 const NODES: &str = "<place id='p'/><transition id='t'/>";
@@ -308,5 +309,61 @@ fn no_proper_prefix_of_a_file_is_a_net() {
     assert!(Net::parse(text).is_ok());
     for (end, _) in text.char_indices() {
         assert!(Net::parse(&text[..end]).is_err(), "{}", &text[..end]);
+    }
+}
+
+#[test]
+fn final_markings_are_read_in_each_spelling() {
+    let list = |id: &str| {
+        let entries =
+            format!("<place idref='{id}'><text>2</text></place><place idref='p'>0</place>");
+        format!("<finalmarkings><marking/><marking>{entries}</marking></finalmarkings>")
+    };
+    let places = "<place id='p'/><place id='q'/>";
+    for text in [
+        net(&(list("q") + places)),
+        format!("<pnml><module><net>{places}</net>{}</module></pnml>", list("q")),
+        net("<place id='p'/><place id='q'><finalMarking><text>2</text></finalMarking></place>"),
+    ] {
+        assert_eq!(Net::parse(&text).unwrap().final_markings, [[(1, 2)]]);
+    }
+    warns(&net(&(list("gone") + places)), "final marking");
+}
+
+#[test]
+fn units_are_kept_if_they_form_a_forest() {
+    let units = |inner: &str| {
+        let text = net(&format!(
+            "<place id='p'/><place id='q'/><toolspecific tool='nupn'><structure>\
+             <unit id='b'>{inner}</unit>\
+             <unit id='a'><places>q</places><subunits>b</subunits></unit></structure></toolspecific>"
+        ));
+        let units = Net::parse(&text).unwrap().units;
+        units.into_iter().map(|unit| (unit.places, unit.parent)).collect::<Vec<_>>()
+    };
+    assert_eq!(units("<places>p</places>"), [(vec![1], None), (vec![0], Some(0))]);
+    for broken in ["<places>q</places>", "<places>r</places>", "<subunits>a</subunits>"] {
+        assert_eq!(units(broken), []);
+    }
+}
+
+#[test]
+fn a_whole_layout_is_kept() {
+    let at = |x, y| Point { x, y };
+    let nodes = "<place id='p'><graphics><position x='1.5' y='2'/></graphics></place>\
+        <transition id='t' positionX='7' positionY='8'/>";
+    for bend in [
+        "<graphics><position x='3' y='4'/></graphics>",
+        "<arcpath x='7' y='8'/><arcpath xCoord='3' yCoord='4'/><arcpath x='1' y='2'/>",
+    ] {
+        let text = net(&format!("{nodes}<arc source='t' target='p'>{bend}</arc>"));
+        let bends = vec![at(3.0, 4.0)];
+        let arcs = vec![BentArc { place: 0, transition: 0, into_transition: false, bends }];
+        let expected =
+            Drawing { places: vec![at(1.5, 2.0)], transitions: vec![at(7.0, 8.0)], arcs };
+        assert_eq!(Net::parse(&text).unwrap().drawing, Some(expected));
+    }
+    for more in ["<place id='q'/>", "<page><place id='q' positionX='0' positionY='0'/></page>"] {
+        assert_eq!(Net::parse(&net(&format!("{nodes}{more}"))).unwrap().drawing, None);
     }
 }

@@ -3,7 +3,6 @@
 //! Rules become the transitions `t0`, `t1`, … in file order. Invariants are unchecked hints, so
 //! they are read and not used.
 
-mod lexer;
 mod rule;
 
 #[cfg(test)]
@@ -13,79 +12,89 @@ use std::collections::hash_map::Entry;
 
 use foldhash::HashMap;
 
-use super::model::{Net, Place, Update};
 use super::number::too_large;
+use crate::input::lexer::{Kind, Lexer, Syntax, is_in_name, span};
 use crate::input::{Fault, Parsed, excerpt};
 use crate::limits::Limits;
+use crate::net::{Net, Place, Update};
 use crate::order::Count;
-use lexer::{Lexer, Token};
 use rule::{Assignment, Constraint, Rule, intersect};
 
-const COMMA: Token = Token::Sign(b',');
-const SEMICOLON: Token = Token::Sign(b';');
+static SYNTAX: Syntax = Syntax {
+    comments: &[("#", "\n")],
+    word,
+    signs: &["->", ">=", "<="],
+    end: "the end of the file",
+};
+
+/// Names that come from Java have `$` in them.
+fn word(text: &str) -> usize {
+    if text.starts_with(|c: char| c.is_ascii_digit() || c == '.') {
+        return 0;
+    }
+    span(text, |c| is_in_name(c) || matches!(c, '.' | '$'))
+}
 
 pub(super) fn parse(text: &str, limits: &Limits) -> Parsed<Net> {
-    let lexer = Lexer::new(text, limits)?;
-    let mut parser = Parser { lexer, index: HashMap::default(), net: Net::default() };
+    let lexer = Lexer::new(text, &SYNTAX);
+    let mut parser = Parser { lexer, limits, index: HashMap::default(), net: Net::default() };
     parser.variables()?;
     parser.rules()?;
     parser.initial_marking()?;
     parser.target()?;
     parser.invariants()?;
-    parser.lexer.expect(Token::End, "the end of the file")?;
+    parser.lexer.expect_kind(Kind::End, "the end of the file")?;
     Ok(parser.net)
 }
 
 struct Parser<'a> {
     lexer: Lexer<'a>,
+    limits: &'a Limits,
     index: HashMap<&'a str, usize>,
     net: Net,
 }
 
 impl Parser<'_> {
     fn at_section_end(&self) -> bool {
-        matches!(
-            self.lexer.token,
-            Token::End | Token::Word("vars" | "rules" | "init" | "target" | "invariants")
-        )
+        matches!(self.lexer.peek().text, "" | "vars" | "rules" | "init" | "target" | "invariants")
     }
 
     fn variables(&mut self) -> Parsed<()> {
-        self.lexer
-            .expect(Token::Word("vars"), "a net, as PNML or as .spec starting with 'vars'")?;
-        while let Token::Word(name) = self.lexer.token
-            && !self.at_section_end()
-        {
+        self.lexer.expect_as("vars", "a net, as PNML or as .spec starting with 'vars'")?;
+        while self.lexer.peek().kind == Kind::Word && !self.at_section_end() {
+            self.lexer.poll(self.limits)?;
+            let name = self.lexer.peek().text;
             let Entry::Vacant(entry) = self.index.entry(name) else {
                 let cause = format!("the variable '{}' is declared twice", excerpt(name));
-                return Err(Fault::invalid(self.lexer.offset, cause));
+                return Err(self.lexer.peek().fault(cause));
             };
             entry.insert(self.net.places.len());
             self.net.places.push(Place { initial: Count::Omega, ..Place::new(name, 0) });
-            self.lexer.advance()?;
-            self.lexer.eat(COMMA)?;
+            self.lexer.take();
+            self.lexer.eat(",");
         }
-        self.lexer.expect(Token::Word("rules"), "a variable or 'rules'")
+        self.lexer.expect_as("rules", "a variable or 'rules'")
     }
 
     fn rules(&mut self) -> Parsed<()> {
         let mut rule = Rule::default();
         let (mut first_override, mut overrides) = (None, 0);
         while !self.at_section_end() {
+            self.lexer.poll(self.limits)?;
             let number = self.net.transitions.len();
-            rule.offset = self.lexer.offset;
-            if self.lexer.token != Token::Arrow {
+            rule.offset = self.lexer.peek().offset;
+            if self.lexer.peek().text != "->" {
                 self.conjunction(&mut rule.guards)?;
             }
-            self.lexer.expect(Token::Arrow, "',' or '->'")?;
-            while self.lexer.token != SEMICOLON && !self.at_section_end() {
+            self.lexer.expect_as("->", "',' or '->'")?;
+            while self.lexer.peek().text != ";" && !self.at_section_end() {
                 rule.assignments.push(self.assignment()?);
-                if !self.lexer.eat(COMMA)? {
+                if !self.lexer.eat(",") {
                     break;
                 }
             }
             if !self.at_section_end() {
-                self.lexer.expect(SEMICOLON, "',' or ';'")?;
+                self.lexer.expect_as(";", "',' or ';'")?;
             }
             if let Some(place) = rule.drop_overridden() {
                 first_override.get_or_insert((number, place));
@@ -110,14 +119,15 @@ impl Parser<'_> {
 
     /// `x' = sum`.
     fn assignment(&mut self) -> Parsed<(usize, Assignment)> {
-        let offset = self.lexer.offset;
+        let offset = self.lexer.peek().offset;
         let place = self.variable()?;
-        self.lexer.expect(Token::Sign(b'\''), "an update such as x' = x + 1")?;
-        self.lexer.expect(Token::Sign(b'='), "'='")?;
+        self.lexer.expect_as("'", "an update such as x' = x + 1")?;
+        self.lexer.expect("=")?;
         let (mut own, mut others, mut constant) = (0, Vec::new(), 0);
-        let mut negative = self.lexer.eat(Token::Sign(b'-'))?;
+        let mut negative = self.lexer.eat("-");
         loop {
-            let term_offset = self.lexer.offset;
+            self.lexer.poll(self.limits)?;
+            let term_offset = self.lexer.peek().offset;
             // Far fewer than 2^63 terms fit in a file, so these sums stay within 128 bits.
             match self.term()? {
                 (n, None) => constant += if negative { -i128::from(n) } else { i128::from(n) },
@@ -130,8 +140,8 @@ impl Parser<'_> {
                 (n, Some(source)) if source == place => own += u128::from(n),
                 (n, Some(source)) => others.push((source, u128::from(n))),
             }
-            negative = self.lexer.eat(Token::Sign(b'-'))?;
-            if !negative && !self.lexer.eat(Token::Sign(b'+'))? {
+            negative = self.lexer.eat("-");
+            if !negative && !self.lexer.eat("+") {
                 break;
             }
         }
@@ -150,25 +160,23 @@ impl Parser<'_> {
 
     /// `n`, `x`, `n*x`, `nx` or `x*n`, as a number and perhaps a variable.
     fn term(&mut self) -> Parsed<(u64, Option<usize>)> {
-        let times = Token::Sign(b'*');
-        if let Token::Number(n) = self.lexer.token {
-            let after = self.lexer.end;
-            self.lexer.advance()?;
+        if let Some(number) = self.lexer.take_if(Kind::Number) {
+            let (n, next) = (number.value()?, self.lexer.peek());
             // `2x` is a product, but `0 x' = …` lacks a comma.
-            let joined = matches!(self.lexer.token, Token::Word(_)) && self.lexer.offset == after;
-            let scaled = joined || self.lexer.eat(times)?;
+            let joined = next.kind == Kind::Word && next.offset == number.end();
+            let scaled = joined || self.lexer.eat("*");
             return Ok((n, scaled.then(|| self.variable()).transpose()?));
         }
         let source = self.variable()?;
-        Ok((if self.lexer.eat(times)? { self.lexer.number()? } else { 1 }, Some(source)))
+        Ok((if self.lexer.eat("*") { self.lexer.natural()? } else { 1 }, Some(source)))
     }
 
     fn initial_marking(&mut self) -> Parsed<()> {
-        self.lexer.expect(Token::Word("init"), "a rule or 'init'")?;
+        self.lexer.expect_as("init", "a rule or 'init'")?;
         let mut constraints = Vec::new();
         if !self.at_section_end() {
             self.conjunction(&mut constraints)?;
-            self.lexer.eat(SEMICOLON)?;
+            self.lexer.eat(";");
         }
         if !self.at_section_end() {
             return Err(self.lexer.expected("',' or 'target' (init has no alternatives)"));
@@ -186,13 +194,13 @@ impl Parser<'_> {
     }
 
     fn target(&mut self) -> Parsed<()> {
-        if !self.lexer.eat(Token::Word("target"))? {
+        if !self.lexer.eat("target") {
             return Ok(());
         }
         let mut constraints = Vec::new();
         while !self.at_section_end() {
             self.conjunction(&mut constraints)?;
-            self.lexer.eat(SEMICOLON)?;
+            self.lexer.eat(";");
             intersect(&mut constraints);
             if self.net.target_refusal.is_none()
                 && let Some(capped) = constraints.iter().find(|c| c.most.is_some())
@@ -212,9 +220,10 @@ impl Parser<'_> {
     }
 
     fn invariants(&mut self) -> Parsed<()> {
-        if self.lexer.eat(Token::Word("invariants"))? {
+        if self.lexer.eat("invariants") {
             while !self.at_section_end() {
-                self.lexer.advance()?;
+                self.lexer.poll(self.limits)?;
+                self.lexer.take();
             }
         }
         Ok(())
@@ -223,54 +232,51 @@ impl Parser<'_> {
     /// Constraints with commas between them.
     fn conjunction(&mut self, constraints: &mut Vec<Constraint>) -> Parsed<()> {
         loop {
-            if self.lexer.token == Token::Word("true") && !self.index.contains_key("true") {
-                self.lexer.advance()?;
+            self.lexer.poll(self.limits)?;
+            if self.lexer.peek().text == "true" && !self.index.contains_key("true") {
+                self.lexer.take();
             } else {
                 constraints.push(self.constraint()?);
             }
-            if !self.lexer.eat(COMMA)? || self.at_section_end() {
+            if !self.lexer.eat(",") || self.at_section_end() {
                 return Ok(());
             }
         }
     }
 
     fn constraint(&mut self) -> Parsed<Constraint> {
-        let offset = self.lexer.offset;
+        let offset = self.lexer.peek().offset;
         let place = self.variable()?;
         let lexer = &mut self.lexer;
-        let (least, most) = if lexer.eat(Token::AtLeast)? {
-            (lexer.number()?, None)
-        } else if lexer.eat(Token::Sign(b'='))? {
-            lexer.number().map(|n| (n, Some(n)))?
-        } else if lexer.eat(Token::AtMost)? {
-            (0, Some(lexer.number()?))
-        } else if lexer.eat(Token::Sign(b'>'))? {
-            (lexer.number()?.checked_add(1).ok_or_else(|| too_large(offset, "this bound"))?, None)
-        } else if lexer.eat(Token::Sign(b'<'))? {
+        let (least, most) = if lexer.eat(">=") {
+            (lexer.natural()?, None)
+        } else if lexer.eat("=") {
+            lexer.natural().map(|n| (n, Some(n)))?
+        } else if lexer.eat("<=") {
+            (0, Some(lexer.natural()?))
+        } else if lexer.eat(">") {
+            (lexer.natural()?.checked_add(1).ok_or_else(|| too_large(offset, "this bound"))?, None)
+        } else if lexer.eat("<") {
             // Nothing is below 0, and nothing is in [1, 0].
-            lexer.number()?.checked_sub(1).map_or((1, Some(0)), |most| (0, Some(most)))
+            lexer.natural()?.checked_sub(1).map_or((1, Some(0)), |most| (0, Some(most)))
         } else {
-            lexer.expect(Token::Word("in"), "'>=', '=' or 'in'")?;
-            lexer.expect(Token::Sign(b'['), "'['")?;
-            let least = lexer.number()?;
-            lexer.expect(COMMA, "','")?;
-            let most = lexer.number()?;
-            lexer.expect(Token::Sign(b']'), "']'")?;
+            lexer.expect_as("in", "'>=', '=' or 'in'")?;
+            lexer.expect("[")?;
+            let least = lexer.natural()?;
+            lexer.expect(",")?;
+            let most = lexer.natural()?;
+            lexer.expect("]")?;
             (least, Some(most))
         };
         Ok(Constraint { place, least, most, offset })
     }
 
     fn variable(&mut self) -> Parsed<usize> {
-        let Token::Word(name) = self.lexer.token else {
-            return Err(self.lexer.expected("a variable"));
-        };
-        let Some(&place) = self.index.get(name) else {
-            let cause = format!("'{}' is not declared under 'vars'", excerpt(name));
-            return Err(Fault::invalid(self.lexer.offset, cause));
-        };
-        self.lexer.advance()?;
-        Ok(place)
+        self.lexer.poll(self.limits)?;
+        let name = self.lexer.expect_kind(Kind::Word, "a variable")?;
+        let unknown =
+            || name.fault(format!("'{}' is not declared under 'vars'", excerpt(name.text)));
+        self.index.get(name.text).copied().ok_or_else(unknown)
     }
 
     fn name(&self, place: usize) -> String {

@@ -3,8 +3,11 @@
 use std::borrow::Cow;
 use std::collections::BTreeMap;
 
+use super::finals::DraftMarking;
 use super::ignored::Ignored;
 use super::label::Counts;
+use super::layout::Layout;
+use super::units::DraftUnit;
 
 pub(super) type Id<'a> = Cow<'a, str>;
 
@@ -17,6 +20,11 @@ pub(super) struct Draft<'a> {
     pub subprocesses: BTreeMap<usize, Id<'a>>,
     pub ignored: Ignored,
     pub counts: Counts,
+    pub layout: Layout,
+    pub units: Vec<DraftUnit<'a>>,
+    pub final_markings: Vec<DraftMarking<'a>>,
+    /// The final marking that is written inside the places.
+    pub final_counts: DraftMarking<'a>,
 }
 
 pub(super) struct Node<'a> {
