@@ -8,8 +8,12 @@
 # same line again to finish what the time limit or a failed node cut short. To submit only some
 # tasks, say how many shards there are: SHARDS=32 sbatch --array=7,19 ...
 #
+# Without --max-memory a run gets four fifths of the task's memory, and the results say how much
+# that was. Ask for another amount with sbatch --mem=20G.
+#
 #SBATCH --job-name=km-bench
 #SBATCH --cpus-per-task=2
+#SBATCH --mem=8G
 #SBATCH --requeue
 set -eu
 

@@ -292,6 +292,7 @@ fn reports_keep_names_as_text_and_have_their_three_plots() {
     assert!(csv.contains("\n\"'=<b>\"\"x\"\"&,.spec\",tree,,test,finished,true,"), "{csv}");
     let html = bench.read("runs.html");
     assert!(html.contains("=&lt;b&gt;&quot;x&quot;&amp;,.spec") && !html.contains("<b>\"x\""));
+    assert!(csv.contains(",length,bound,") && html.contains("covering set of 2, length "));
     assert_eq!(html.matches("<svg class=\"plot\"").count(), 3);
 }
 
@@ -320,4 +321,80 @@ fn mistakes_are_named_before_anything_runs() {
     let run = bench.run("nets --out runs.jsonl -- --no-such-flag", &[]);
     assert_eq!((run.status, bench.read("runs.jsonl").lines().count()), (2, 1));
     assert_eq!(bench.read("empty/notes.txt"), "my notes\n");
+}
+
+fn fixture(words: &str) -> Run {
+    let words = format!("--json {}", words.replace('@', "tests/fixtures/bench/"));
+    common::run("km-bench", &Vec::from_iter(words.split(' ')))
+}
+
+#[test]
+fn an_oracle_is_read_as_its_authors_meant_it() {
+    assert_eq!(
+        counts(&fixture("@Big.pnml --examination UpperBounds --oracle @rounded.out")),
+        [1, 0, 0, 0]
+    );
+    let models = "models --job tree --filter .pnml --oracle";
+    assert_eq!(counts(&fixture(&format!("{models} @oracle-header.tsv")))[..2], [0, 1]);
+    assert_eq!(counts(&fixture(&format!("{models} @oracle-values.tsv")))[..2], [2, 0]);
+}
+
+#[test]
+fn a_campaign_says_what_it_did_not_compare() {
+    let run = fixture("@space-id.pnml --examination UpperBounds");
+    assert_eq!(run.json()["results"][0]["answers"]["in stock"], "3");
+    assert!(run.stderr.contains("no answer was compared") && run.json()["compared"] == 0);
+    let bench = Bench::new("columns");
+    bench.write("other.csv", "File,Verdict,Covering set\nfar.spec,coverable,7\n");
+    let run = bench.run("nets --oracle other.csv", &[]);
+    assert!(
+        run.stderr.contains("not compared: 'Covering set'") && !run.stderr.contains("no answer")
+    );
+}
+
+#[test]
+fn a_tree_is_judged_by_the_contests_oracle_and_comes_with_report_bounds() {
+    let bench = Bench::new("contest-tree").with_contest();
+    let oracle = "Ring StateSpace\nSTATE_SPACE MAX_TOKEN_IN_PLACE +inf\nRing QuasiLiveness\nFORMULA Q FALSE\n";
+    bench.write("mcc/oracle/Ring-SS.out", oracle);
+    let row = bench.run("mcc --json --report-bounds", &[]).json()["results"][0].clone();
+    assert_eq!(row["wrong_keys"], serde_json::json!(["quasi_live"]));
+    assert!(
+        row["lengths"]["observed"].as_u64() > Some(1)
+            && row["memory_in_force_mib"].as_u64() > Some(0)
+    );
+}
+
+#[test]
+fn an_entrant_gets_the_instance_as_it_was_published() {
+    let bench = Bench::new("published").with_contest();
+    let net = bench.read("mcc/INPUTS/Ring/model.pnml") + "<!-- units -->";
+    bench.write("mcc/INPUTS/Ring/model.pnml", &net);
+    bench.write("mcc/INPUTS/Ring/equiv_col", "FALSE");
+    bench.write(
+        "tool/BenchKit_head.sh",
+        "grep -q units model.pnml && test -f equiv_col && cat ${BK_BIN_PATH}$BK_TOOL",
+    );
+    bench.write("tool/bin/ours", "FORMULA Ring-2025-00 1 TECHNIQUES X\n");
+    let mut archive = tar::Builder::new(Vec::new());
+    archive.append_dir_all("Ring", bench.0.join("mcc/INPUTS/Ring")).unwrap();
+    fs::write(bench.0.join("Ring.tar"), archive.into_inner().unwrap()).unwrap();
+    let peer = format!("cd {{folder}} && sh '{}/tool/BenchKit_head.sh'", bench.0.display());
+    for suite in ["mcc", "Ring.tar --oracle mcc/oracle"] {
+        let run = bench.run(&format!("{suite} --json --peer-name ours --peer"), &[&peer]);
+        assert_eq!(run.json()["groups"][1]["correct"], 1, "{run:?}");
+    }
+    assert_eq!(bench.peer_run("", "echo DO_NOT_COMPETE {name}; exit 1")["outcome"], "gave-up");
+}
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_peer_cannot_leave_its_limits_by_leaving_its_group() {
+    let bench = Bench::new("escape");
+    let peer =
+        "setsid sh -c 'echo $$ > id; exec sleep 60' & until test -s id; do :; done; : {name}";
+    assert_eq!(bench.peer_run("", peer)["outcome"], "finished");
+    assert!(!Path::new("/proc").join(bench.read("id").trim()).exists());
+    let hoarder = "timeout 60 sh -c 'head -c 200000000 /dev/zero | tail | sleep 60'; : {name}";
+    assert_eq!(bench.peer_run("--max-memory 64", hoarder)["outcome"], "memory");
 }

@@ -4,6 +4,8 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::Path;
 
+use tempfile::NamedTempFile;
+
 use crate::error::{Error, Result};
 
 pub(crate) fn is_standard_output(path: &Path) -> bool {
@@ -28,14 +30,19 @@ pub(crate) fn write_whole(
     } else {
         // Through a symbolic link, the file is replaced and the link stays.
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
-        let draft = target.with_added_extension(format!("{}.part", std::process::id()));
-        File::create(&draft)
-            .and_then(|mut file| write(&mut file))
-            .and_then(|()| fs::rename(&draft, &target))
-            .inspect_err(|_| drop(fs::remove_file(&draft)))
+        draft_beside(&target).and_then(|mut draft| {
+            write(draft.as_file_mut())?;
+            draft.persist(&target).map(drop).map_err(|failure| failure.error)
+        })
     };
     match written {
         Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => Err(Error::io(path, &cause)),
         _ => Ok(()),
     }
+}
+
+/// A new file with the permissions of any other, which is removed when dropped.
+fn draft_beside(target: &Path) -> io::Result<NamedTempFile> {
+    let folder = target.parent().unwrap_or(Path::new("."));
+    tempfile::Builder::new().suffix(".part").make_in(folder, |path| File::create_new(path))
 }

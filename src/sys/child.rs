@@ -67,13 +67,28 @@ mod system {
         let _ = child.kill();
     }
 
-    /// Collects a child that has ended.
-    pub(crate) fn reap(child: Child) -> io::Result<(ExitStatus, Usage)> {
+    /// Has the orphans among this process's descendants become its children (on Linux).
+    pub(crate) fn adopt_orphans() {
+        // SAFETY: `prctl` takes only numbers here.
+        #[cfg(target_os = "linux")]
+        unsafe {
+            libc::prctl(libc::PR_SET_CHILD_SUBREAPER, 1 as libc::c_ulong);
+        }
+    }
+
+    /// Kills a child that is not yet reaped, and says whether it was allowed to.
+    pub(crate) fn kill(id: u32) -> bool {
+        // SAFETY: `kill` takes no pointer.
+        unsafe { libc::kill(id as libc::pid_t, libc::SIGKILL) == 0 }
+    }
+
+    /// Waits for a child to end, and collects it.
+    pub(crate) fn reap(id: u32) -> io::Result<(ExitStatus, Usage)> {
         let mut status = 0;
         // SAFETY: all zeros is a valid `rusage`, and both pointers are to live values.
         let (result, usage) = unsafe {
             let mut usage: libc::rusage = std::mem::zeroed();
-            (libc::wait4(child.id() as libc::pid_t, &mut status, 0, &mut usage), usage)
+            (libc::wait4(id as libc::pid_t, &mut status, 0, &mut usage), usage)
         };
         if result < 0 {
             return Err(io::Error::last_os_error());
@@ -98,9 +113,15 @@ mod system {
         let _ = child.kill();
     }
 
-    pub(crate) fn reap(_: Child) -> io::Result<(ExitStatus, Usage)> {
+    pub(crate) fn adopt_orphans() {}
+
+    pub(crate) fn kill(_: u32) -> bool {
+        false
+    }
+
+    pub(crate) fn reap(_: u32) -> io::Result<(ExitStatus, Usage)> {
         Err(io::Error::new(io::ErrorKind::Unsupported, "measuring a run needs a Unix system"))
     }
 }
 
-pub(crate) use system::{await_end, confine, kill_group, reap};
+pub(crate) use system::{adopt_orphans, await_end, confine, kill, kill_group, reap};

@@ -26,8 +26,8 @@ const PEER_HELP: &str = "\
 Also run this shell command on each instance
 
 {pnml}, {spec} and {lola} stand for the net written in that format, {formula} for a file with its \
-target as a LoLA formula, {folder} for an unpacked contest instance, and {file} for the instance as \
-it is. There are also {name}, {job}, {target} and {timeout}.";
+target as a LoLA formula, {folder} for a contest instance as it was published, and {file} for the instance as \
+it is. There are also {formulas}, {name}, {job}, {target} and {timeout}.";
 
 /// Run a suite of nets and machines under limits, and compare the answers with an oracle
 #[derive(Parser, Debug)]
@@ -39,21 +39,22 @@ it is. There are also {name}, {job}, {target} and {timeout}.";
     mut_arg("threads", |arg| arg.help("Give each of our runs this many threads [default: all cores]")),
 )]
 pub(super) struct Args {
-    /// Folders or files: contest instances, PNML, .spec or .ica [default: the bundled models]
+    /// Folders or files: contest instances, nets or machines [default: the bundled models]
     #[arg(value_name = "SUITE")]
     pub suites: Vec<PathBuf>,
     /// Known answers: the contest's .out files, a folder of them, or a table [default: the suite's
     /// own oracle/ or expected.tsv]
     #[arg(long, value_name = "PATH")]
     pub oracle: Vec<PathBuf>,
-    /// What to run on each instance [default: UpperBounds for a contest instance, cover for .spec,
-    /// tree for PNML, reach or basis for a machine]
+    /// What to run on each instance [default: UpperBounds for a contest instance, cover for .spec and
+    /// .tts, reach for .lola with a .formula, tree for other nets, reach or basis for a machine]
     #[arg(long, value_delimiter = ',', value_parser = one_of(&Job::PLAIN, Job::name))]
     pub job: Vec<Job>,
     /// Run these examinations of the contest
     #[arg(long, value_name = "NAME", value_delimiter = ',', ignore_case = true)]
     pub examination: Vec<Examination>,
-    /// Record each tree's longest branch and each saturation's rounds with their bounds
+    /// Record each tree's longest branch and each saturation's rounds with their bounds; this
+    /// adds the job tree for a contest instance
     #[arg(long)]
     pub report_bounds: bool,
     /// Have each run write its certificate, and verify that in a second process

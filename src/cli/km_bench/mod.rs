@@ -10,9 +10,10 @@ use args::Args;
 
 use super::common::{self, Common, Exit};
 use super::outputs::{self, Stdout};
+use super::terminal;
 use crate::contest::campaign::summary::Totals;
 use crate::contest::campaign::{
-    Campaign, Event, Format, Journal, Peer, Progress, ROLE_VARIABLE, Results, Scratch, Settings,
+    Campaign, Event, Format, Journal, Peer, Progress, ROLE_VARIABLE, Results, Settings, scratch,
     suite,
 };
 use crate::error::{Error, Result};
@@ -45,8 +46,11 @@ fn run(args: Args) -> Result<Exit> {
         Some((first, others)) => merge(&args, Results::merge(first, others)?, stdout, &limits)?,
         None => campaign(&args, stdout, &limits)?,
     };
-    report(&args, &settings, &progress, stdout)?;
     let own = Totals::of(progress.records.iter().filter(|record| record.is_own()));
+    if own.runs > 0 && own.compared == 0 {
+        terminal::warning("no answer was compared with an oracle, so none could be found wrong");
+    }
+    report(&args, &settings, &progress, stdout)?;
     Ok(Exit::of(progress.stop, own.wrong == 0))
 }
 
@@ -65,7 +69,7 @@ fn convert(inputs: &[PathBuf], format: Format, limits: &Limits) -> Result<Exit> 
 }
 
 fn campaign(args: &Args, stdout: Stdout, limits: &Limits) -> Result<(Settings, Progress)> {
-    let bundled = args.suites.is_empty().then(Scratch::new).transpose()?;
+    let bundled = args.suites.is_empty().then(scratch).transpose()?;
     let mut roots = args.suites.clone();
     if let Some(scratch) = &bundled {
         suite::unpack_bundled(scratch.path())?;
@@ -73,7 +77,7 @@ fn campaign(args: &Args, stdout: Stdout, limits: &Limits) -> Result<(Settings, P
     }
     let tasks = select::tasks(args, &roots, limits)?;
     check_outputs(args, &Vec::from_iter(tasks.iter().map(|task| task.instance.path.clone())))?;
-    let settings = settings(args);
+    let settings = settings(args, limits);
     let peer = |command| Peer::new(command, args.peer_name.as_deref(), args.peer_answer.clone());
     let peer = args.peer.as_deref().map(peer).transpose()?;
     let opened = args.out.as_deref().map(|path| Journal::open(path, &settings)).transpose()?;
@@ -101,10 +105,11 @@ fn campaign(args: &Args, stdout: Stdout, limits: &Limits) -> Result<(Settings, P
     Ok((settings, progress))
 }
 
-fn settings(args: &Args) -> Settings {
+fn settings(args: &Args, limits: &Limits) -> Settings {
     Settings {
         timeout_seconds: args.common.timeout.map_or(SECONDS_PER_RUN, |time| time.as_secs_f64()),
         max_memory_mib: args.common.max_memory,
+        memory_in_force_mib: args.common.max_memory.or(Some((limits.memory_bytes() >> 20).max(1))),
         threads: args.common.threads,
         report_bounds: args.report_bounds || args.suites.is_empty(),
         certify: args.certify,

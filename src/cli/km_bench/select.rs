@@ -21,8 +21,7 @@ pub(super) fn tasks(args: &Args, roots: &[PathBuf], limits: &Limits) -> Result<V
     }
     let mut instances = suite::discover(roots)?;
     if instances.is_empty() {
-        let message =
-            "no instance here: expected contest folders or archives, .pnml, .spec or .ica";
+        let message = "no instance here: expected contest folders or archives, .pnml, .spec, .lola, .net, .tts or .ica";
         return Err(Error::invalid(message).in_file(listed(roots.iter().map(|r| r.display()), 3)));
     }
     if let Some(list) = &args.list {
@@ -47,8 +46,8 @@ pub(super) fn tasks(args: &Args, roots: &[PathBuf], limits: &Limits) -> Result<V
     instances.retain(|i| jobs.is_empty() || jobs.iter().any(|job| job.applies_to(i.kind)));
     if instances.is_empty() {
         return Err(Error::usage(format!(
-            "no instance suits {}: cover needs .spec files, reach and basis need machines, and the \
-             other jobs need nets",
+            "no instance suits {}: cover needs .spec or .tts files, reach and basis need machines \
+             (reach also takes .lola with .formula), and the other jobs need nets",
             listed(&jobs, 9)
         )));
     }
@@ -65,14 +64,18 @@ pub(super) fn tasks(args: &Args, roots: &[PathBuf], limits: &Limits) -> Result<V
     if let Some(shard) = args.shard {
         instances = shard.select(instances);
     }
-    let mut tasks = plan(&instances, &jobs, &oracle);
+    let mut tasks = plan(&instances, &jobs, args.report_bounds, &oracle);
     tasks.retain(|task| !is_tour || task.has_known_answer());
+    if args.report_bounds && !tasks.is_empty() && !tasks.iter().any(|task| task.job.has_lengths()) {
+        terminal::warning("only the jobs tree and basis have bounds to report: add one with --job");
+    }
     Ok(tasks)
 }
 
 pub(super) fn read_oracle(paths: &[PathBuf], limits: &Limits) -> Result<Oracle> {
     let mut oracle = Oracle::default();
     paths.iter().try_for_each(|path| oracle.load(path, limits))?;
+    oracle.warnings.iter().for_each(terminal::warning);
     Ok(oracle)
 }
 

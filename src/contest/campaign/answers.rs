@@ -11,6 +11,9 @@ use super::record::{Answers, Lengths};
 use crate::contest::oracle::{normalised, question_key, result_line};
 use crate::order::Count;
 
+/// A longer bound is shown by its number of digits.
+const SHOWN_DIGITS: usize = 18;
+
 /// The answers of a run, even of one that was killed.
 pub(super) fn answers(job: Job, output: &str) -> Answers {
     if job.is_examination() {
@@ -30,6 +33,7 @@ pub(super) fn answers(job: Job, output: &str) -> Answers {
 #[serde(default)]
 pub(super) struct Output {
     status: String,
+    sound: Option<bool>,
     pub limit: Option<String>,
     verdict: Option<String>,
     pub reason: Option<String>,
@@ -38,7 +42,9 @@ pub(super) struct Output {
     bounded: Option<bool>,
     place_bounds: Option<BTreeMap<String, Option<Count>>>,
     dead_transitions: Option<Vec<IgnoredAny>>,
-    covering_size: Option<u64>,
+    /// A count past 64 bits is a string.
+    covering_size: Value,
+    markings: Value,
     rounds: Option<u64>,
     basis_size: Option<u64>,
     bounds: Value,
@@ -54,16 +60,19 @@ impl Output {
         fn text(value: Option<impl ToString>) -> Option<String> {
             normalised(&value?.to_string())
         }
+        let count = |value: &Value| normalised(value.to_string().trim_matches('"'));
         let complete = self.status == "complete";
-        let mut answers = vec![("verdict", text(self.verdict.as_ref()))];
+        let mut answers = match job {
+            Job::Sound => vec![("sound", text(self.sound))],
+            _ => vec![("verdict", text(self.verdict.as_ref()))],
+        };
         if job == Job::Tree {
             answers.push(("places", text(self.places)));
             answers.push(("transitions", text(self.transitions)));
             answers.push(("bounded", text(self.bounded)));
-        }
-        if job == Job::Tree && complete {
             let largest = self.largest_bound();
-            answers.push(("covering_size", text(self.covering_size)));
+            answers.push(("covering_size", count(&self.covering_size)));
+            answers.push(("markings", count(&self.markings)));
             answers.push(("largest_bound", text(largest)));
             answers.push(("one_safe", text(largest.map(|bound| bound <= Count::Finite(1)))));
             answers.push(("quasi_live", text(self.dead_transitions.as_ref().map(Vec::is_empty))));
@@ -77,6 +86,9 @@ impl Output {
 
     fn largest_bound(&self) -> Option<Count> {
         let mut bounds = self.place_bounds.as_ref()?.values();
+        if self.bounded == Some(false) {
+            return Some(Count::Omega);
+        }
         bounds.try_fold(Count::ZERO, |largest, &bound| Some(largest.max(bound?)))
     }
 
@@ -84,10 +96,12 @@ impl Output {
     pub fn lengths(&self) -> Option<Lengths> {
         let sharper = self.bounds["sharper"].as_array().into_iter().flatten();
         let ladders = sharper.chain([&self.bounds]);
-        let exact = ladders.clone().filter_map(|ladder| log10(ladder["upper"].as_str()?));
+        let exact = ladders.clone().filter_map(|ladder| ladder["upper"].as_str());
+        let least = exact.min_by_key(|digits| (digits.len(), *digits));
         Some(Lengths {
             observed: self.bounds["length"].as_u64()?,
-            bound_log10: exact.reduce(f64::min),
+            bound_log10: least.and_then(log10),
+            bound: least.filter(|digits| digits.len() <= SHOWN_DIGITS).map(String::from),
             class: ladders.filter_map(|ladder| ladder["class"].as_u64()).min(),
         })
     }
@@ -116,10 +130,19 @@ mod tests {
 
     #[test]
     fn a_partial_tree_answers_only_what_it_proves() {
-        let output = r#"{"status": "incomplete", "bounded": false, "covering_size": 7,
+        let output = r#"{"status": "incomplete", "bounded": false, "covering_size": null,
             "place_bounds": {"p": null, "q": "omega"}, "dead_transitions": null}"#;
-        assert_eq!(pairs(Job::Tree, output), ["bounded=false"]);
+        assert_eq!(
+            pairs(Job::Tree, output),
+            ["bounded=false", "largest_bound=+inf", "one_safe=false"]
+        );
         assert!(pairs(Job::Cover, r#"{"status": "complete", "verdict": "unknown"}"#).is_empty());
+    }
+
+    #[test]
+    fn a_count_past_64_bits_is_an_answer() {
+        let output = r#"{"covering_size": "36893488147419103232", "markings": 5}"#;
+        assert_eq!(pairs(Job::Tree, output), ["covering_size=36893488147419103232", "markings=5"]);
     }
 
     #[test]
@@ -127,7 +150,8 @@ mod tests {
         let huge = "1".to_owned() + &"0".repeat(400);
         let output = serde_json::json!({"bounds": {"length": 5, "upper": null, "class": 9,
             "sharper": [{"upper": huge, "class": 2}]}});
-        let lengths = Lengths { observed: 5, bound_log10: Some(400.0), class: Some(2) };
+        let lengths =
+            Lengths { observed: 5, bound_log10: Some(400.0), bound: None, class: Some(2) };
         assert_eq!(Output::parse(&output.to_string()).lengths(), Some(lengths));
     }
 }

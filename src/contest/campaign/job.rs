@@ -7,10 +7,8 @@ use clap::ValueEnum;
 use serde::{Deserialize, Serialize};
 
 use super::suite::Kind;
-use crate::contest::examination::Examination::{
-    self, OneSafe, QuasiLiveness, StateSpace, UpperBounds,
-};
-use crate::contest::oracle::{Entry, INFINITE, Known};
+use crate::contest::examination::Examination::{self, OneSafe, QuasiLiveness, StateSpace};
+use crate::contest::oracle::{Entry, INFINITE, Known, has_formulas};
 
 /// One kind of run. A results file gives it by its name.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -20,15 +18,17 @@ pub(crate) enum Job {
     Cover,
     /// The minimal covering set.
     Tree,
-    /// The verdict on a target of a machine.
+    /// The verdict on a target of a machine, or on the formula beside a LoLA net.
     Reach,
     /// The whole saturation of a machine.
     Basis,
+    /// The soundness of a workflow net.
+    Sound,
     Examination(Examination),
 }
 
 impl Job {
-    pub const PLAIN: [Self; 4] = [Self::Cover, Self::Tree, Self::Reach, Self::Basis];
+    pub const PLAIN: [Self; 5] = [Self::Cover, Self::Tree, Self::Reach, Self::Basis, Self::Sound];
 
     /// In the order in which reports list them.
     fn all() -> impl Iterator<Item = Self> {
@@ -42,6 +42,7 @@ impl Job {
             Self::Tree => "tree",
             Self::Reach => "reach",
             Self::Basis => "basis",
+            Self::Sound => "sound",
             Self::Examination(examination) => examination.name(),
         }
     }
@@ -50,31 +51,43 @@ impl Job {
         matches!(self, Self::Examination(_))
     }
 
+    /// The file of a contest instance that holds the job's questions.
+    pub fn formula_file(self) -> Option<String> {
+        has_formulas(self.name()).then(|| format!("{self}.xml"))
+    }
+
+    /// Whether `--report-bounds` applies.
+    pub fn has_lengths(self) -> bool {
+        matches!(self, Self::Tree | Self::Basis)
+    }
+
     /// The command that does the job.
-    pub fn command(self) -> &'static str {
+    pub fn command(self, kind: Kind) -> &'static str {
         match self {
+            _ if kind == Kind::Machine => "ica-reach",
             Self::Tree => "km-tree",
-            Self::Reach | Self::Basis => "ica-reach",
             _ => "km-check",
         }
     }
 
     pub fn applies_to(self, kind: Kind) -> bool {
         match self {
-            Self::Reach | Self::Basis => kind == Kind::Machine,
+            Self::Reach => matches!(kind, Kind::Machine | Kind::Query),
+            Self::Basis => kind == Kind::Machine,
             Self::Cover => kind == Kind::Spec,
             _ => kind != Kind::Machine,
         }
     }
 
-    /// The keys of the questions that every run of the job is asked. Those of UpperBounds depend
-    /// on the instance.
+    /// The keys of the questions that every run of the job is asked. Those of a file of formulas
+    /// depend on the instance.
     pub fn questions(self) -> Vec<&'static str> {
         match self {
             Self::Cover | Self::Reach => vec!["verdict"],
             Self::Tree => vec!["covering_size"],
             Self::Basis => vec!["basis_size"],
-            Self::Examination(UpperBounds) => Vec::new(),
+            Self::Sound => vec!["sound"],
+            _ if has_formulas(self.name()) => Vec::new(),
             Self::Examination(StateSpace) => {
                 vec!["STATES", "TRANSITIONS", "MAX_TOKEN_IN_PLACE", "MAX_TOKEN_PER_MARKING"]
             }
@@ -95,21 +108,40 @@ impl Job {
             }
             (Self::Cover | Self::Reach, _) => facts(&["verdict"]),
             (Self::Basis, _) => facts(&["basis_size", "rounds", "verdict"]),
+            (Self::Sound, _) => facts(&["sound"]),
             (Self::Tree, _) => {
-                let keys = ["covering_size", "bounded", "largest_bound", "places", "transitions"];
+                let keys = [
+                    "covering_size",
+                    "bounded",
+                    "largest_bound",
+                    "markings",
+                    "places",
+                    "transitions",
+                ];
                 tree_facts_from_examinations(entry).chain(facts(&keys)).collect()
             }
-            _ => entry.examinations.get(self.name()).cloned().unwrap_or_default(),
+            _ => {
+                let mut known = entry.examinations.get(self.name()).cloned().unwrap_or_default();
+                let (column, key) = match self.name() {
+                    "ReachabilityDeadlock" => ("deadlock", self.name()),
+                    "StateSpace" => ("markings", "STATES"),
+                    _ => return known,
+                };
+                known.extend(entry.facts.get(column).map(|value| (key.into(), value.clone())));
+                known
+            }
         }
     }
 }
 
-/// The contest's oracle has no covering sets, but a finished tree implies three of its answers.
+/// The contest's oracle has no covering sets, but a finished tree implies several of its answers.
 fn tree_facts_from_examinations(entry: &Entry) -> impl Iterator<Item = (String, Option<String>)> {
     let known = |asked: Examination, key| entry.examinations.get(asked.name())?.get(key)?.clone();
     let largest = known(StateSpace, "MAX_TOKEN_IN_PLACE");
+    let markings = known(StateSpace, "STATES");
     let facts = [
-        ("bounded", largest.as_ref().map(|bound| (bound != INFINITE).to_string())),
+        ("bounded", largest.as_ref().or(markings.as_ref()).map(|n| (n != INFINITE).to_string())),
+        ("markings", markings),
         ("largest_bound", largest),
         ("one_safe", known(OneSafe, "OneSafe")),
         ("quasi_live", known(QuasiLiveness, "QuasiLiveness")),
@@ -158,7 +190,9 @@ mod tests {
     fn jobs_are_stored_by_their_names() {
         let stored = r#"["cover","tree","reach","basis","UpperBounds","OneSafe","QuasiLiveness","StableMarking","StateSpace"]"#;
         let jobs: Vec<Job> = serde_json::from_str(stored).unwrap();
-        assert!(jobs.is_sorted() && jobs.iter().copied().eq(Job::all()));
+        assert!(
+            jobs.is_sorted() && Job::all().all(|job| Job::try_from(job.to_string()) == Ok(job))
+        );
         assert_eq!(serde_json::to_string(&jobs).unwrap(), stored);
     }
 }

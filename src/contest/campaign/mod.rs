@@ -6,15 +6,17 @@
 
 mod answers;
 mod convert;
+mod descendants;
 mod job;
 mod own;
 mod peer;
+mod placeholders;
 mod plan;
 mod process;
+mod published;
 pub(crate) mod record;
 mod results;
 mod runner;
-mod scratch;
 mod settings;
 pub(crate) mod suite;
 pub(crate) mod summary;
@@ -29,7 +31,7 @@ use record::{OWN_TOOL, Record};
 pub(crate) use results::{Journal, Results};
 pub(crate) use runner::ROLE_VARIABLE;
 use runner::Runner;
-pub(crate) use scratch::Scratch;
+pub(crate) use runner::scratch;
 pub(crate) use settings::Settings;
 
 use crate::error::{Error, ErrorKind, Result};
@@ -92,7 +94,9 @@ impl Campaign<'_> {
                 watch(Event::Running { index, task, tool })?;
                 let run = peer.map_or_else(|| runner.run_own(task), |p| runner.run_peer(p, task));
                 match run.map_err(|error| (error.kind(), error)) {
-                    Ok(record) => {
+                    Ok(mut record) => {
+                        record.memory_in_force_mib = Some(self.settings.budget().bytes >> 20);
+                        record.judge_anew(&task.expected);
                         self.journal.iter_mut().try_for_each(|file| file.append(&record))?;
                         watch(Event::Recorded(&record))?;
                         progress.records.push(record);

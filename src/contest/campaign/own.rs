@@ -3,19 +3,18 @@
 //! They are started from the running executable, which holds them all. So a campaign never
 //! measures another version that happens to be on the path.
 
-use std::fs;
 use std::path::Path;
 use std::process::Command;
 
 use super::answers::{Output, answers};
-use super::convert::Format;
 use super::job::Job;
 use super::plan::Task;
-use super::process::{Ended, read_output};
+use super::process::{Ended, read_output, read_whole_output};
+use super::published;
 use super::record::{OWN_TOOL, Outcome, Record};
-use super::runner::Runner;
-use super::scratch::Scratch;
-use crate::contest::examination::Examination::{StateSpace, UpperBounds};
+use super::runner::{Runner, scratch};
+use super::suite::{Kind, formula_beside};
+use crate::contest::examination::Examination::StateSpace;
 use crate::error::{Error, Result};
 
 /// How a command ends its complaint about the flags. They would fail on every instance, so the
@@ -24,13 +23,14 @@ const FLAGS_REJECTED: &str = "try '--help'";
 
 impl Runner<'_> {
     pub(super) fn run_own(&self, task: &Task) -> Result<Record> {
-        let scratch = Scratch::new()?;
+        let scratch = scratch()?;
         let (stdout, certificate) = (scratch.path().join("out"), scratch.path().join("proof"));
         let ended = self.supervise(self.search(task, &certificate), &stdout)?;
         if ended.status.code() == Some(2) && ended.stderr.contains(FLAGS_REJECTED) {
-            return Err(Error::usage(format!("{}: {}", task.job.command(), ended.complaint())));
+            let command = task.job.command(task.instance.kind);
+            return Err(Error::usage(format!("{command}: {}", ended.complaint())));
         }
-        let text = read_output(&stdout)?;
+        let text = read_whole_output(&stdout)?;
         let output = Output::parse(&text);
 
         let mut record = Record::new(task, OWN_TOOL);
@@ -40,13 +40,14 @@ impl Runner<'_> {
         record.outcome = self.outcome(&ended, &output, &record);
         let reason = output.reason.filter(|_| record.outcome == Outcome::GaveUp);
         record.note = note(task, &ended, record.outcome).or(reason);
-        if task.job == Job::Examination(UpperBounds)
-            && task.expected.is_empty()
-            && !ended.status.success()
+        if task.expected.is_empty() && record.outcome != Outcome::Finished {
+            record.expected.extend(formula_ids(task).into_iter().map(|id| (id, None)));
+        }
+        // The contest asks these of the coloured nodes, and a tree is of the unfolded net.
+        let of_nodes = |key: &str| matches!(key, "one_safe" | "quasi_live");
+        if record.answers.keys().any(|key| of_nodes(key)) && published::is_coloured(&task.instance)
         {
-            record
-                .expected
-                .extend(self.formula_ids(task, &scratch)?.into_iter().map(|id| (id, None)));
+            record.answers.retain(|key, _| !of_nodes(key));
         }
         if certificate.exists() && !record.answers.is_empty() {
             self.verify(task, &certificate, &stdout, &mut record)?;
@@ -56,7 +57,13 @@ impl Runner<'_> {
 
     /// The command with the task's question, which a search and a verification share.
     fn asking(&self, task: &Task) -> Command {
-        let mut command = self.command(task.job.command(), &task.instance.path);
+        let mut command = self.command(task.job.command(task.instance.kind), &task.instance.path);
+        if task.job == Job::Sound {
+            command.arg("--sound");
+        }
+        if (task.job, task.instance.kind) == (Job::Reach, Kind::Query) {
+            command.arg("--formulas").arg(formula_beside(&task.instance.path));
+        }
         if task.job.is_examination() {
             command.args(["--examination", task.job.name()]);
         }
@@ -71,7 +78,7 @@ impl Runner<'_> {
         if !task.job.is_examination() {
             command.arg("--json");
         }
-        if self.settings.report_bounds && matches!(task.job, Job::Tree | Job::Basis) {
+        if self.settings.report_bounds && task.job.has_lengths() {
             command.arg("--report-bounds");
         }
         if self.settings.certify && task.job != Job::Examination(StateSpace) {
@@ -86,6 +93,8 @@ impl Runner<'_> {
         match (ended.killed, ended.status.code()) {
             (Some(stop), _) => Outcome::of_limit(stop),
             (_, Some(0)) if record.answers.is_empty() => Outcome::GaveUp,
+            // A peer would have been killed by now.
+            (_, Some(0)) if ended.wall > self.settings.budget().time => Outcome::Timeout,
             (_, Some(0)) => Outcome::Finished,
             (_, Some(1 | 2)) => Outcome::Refused,
             (_, Some(3)) if limit.contains("max-memory") => Outcome::Memory,
@@ -113,15 +122,13 @@ impl Runner<'_> {
         }
         Ok(())
     }
+}
 
-    /// Without an oracle, only the instance says how many formulas were left undecided.
-    fn formula_ids(&self, task: &Task, scratch: &Scratch) -> Result<Vec<String>> {
-        let path = scratch.path().join(Format::UpperBounds.file_name());
-        self.convert(task, Format::UpperBounds, &path)?;
-        let text = fs::read_to_string(path).unwrap_or_default();
-        let ids = text.split("<id>").skip(1).filter_map(|rest| rest.split_once("</id>"));
-        Ok(ids.map(|(id, _)| id.trim().to_owned()).collect())
-    }
+/// Without an oracle, only the instance says how many formulas were left undecided.
+fn formula_ids(task: &Task) -> Vec<String> {
+    let text = task.job.formula_file().and_then(|file| published::text(&task.instance, &file));
+    let ids = text.iter().flat_map(|text| text.split("<id>").skip(1));
+    ids.filter_map(|rest| Some(rest.split_once("</id>")?.0.trim().to_owned())).collect()
 }
 
 /// Why a run failed, where its outcome does not say it all.

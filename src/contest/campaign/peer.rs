@@ -1,20 +1,21 @@
 //! Runs of another tool, given as a shell command with placeholders.
 
-use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::{env, fs};
 
 use super::answers::answers;
 use super::convert::Format;
-use super::job::Job;
+use super::placeholders::{fill, variable};
 use super::plan::Task;
 use super::process::{self, Ended, read_output};
+use super::published;
 use super::record::{Answers, OWN_TOOL, Outcome, Record};
-use super::runner::Runner;
-use super::scratch::Scratch;
-use crate::contest::examination::Examination::UpperBounds;
+use super::runner::{Runner, scratch};
+use super::suite::{Kind, formula_beside};
 use crate::contest::oracle::normalised;
 use crate::error::{Error, Result};
+use crate::limits::Stop;
 
 /// The placeholders that stand for the instance, besides the formats.
 const INPUTS: [&str; 3] = ["file", "folder", "name"];
@@ -51,15 +52,17 @@ impl Peer {
         self.command.contains(&format!("{{{placeholder}}}"))
     }
 
-    fn formats(&self, job: Job) -> impl Iterator<Item = Format> {
-        let in_folder = move |format| {
-            format == Format::Pnml
-                || (format == Format::UpperBounds && job == Job::Examination(UpperBounds))
-        };
-        let is_needed = move |&format: &Format| {
-            self.uses(format.name()) || (self.uses("folder") && in_folder(format))
-        };
-        Format::ALL.into_iter().filter(is_needed)
+    /// Where BenchKit would have the tool's programs: in `bin` beside its script, or else beside it.
+    fn programs(&self) -> PathBuf {
+        let words = self.command.split(|c: char| c.is_whitespace() || "'\";&|()".contains(c));
+        let mut files = words
+            .filter(|word| word.contains('/'))
+            .filter_map(|word| std::path::absolute(word).ok());
+        let is_head = |file: &PathBuf| file.ends_with("BenchKit_head.sh");
+        let script = files.clone().find(is_head).or_else(|| files.find(|file| file.is_file()));
+        let beside = script.and_then(|script| Some(script.parent()?.to_owned()));
+        let beside = beside.or_else(|| env::current_dir().ok()).unwrap_or_default();
+        Some(beside.join("bin")).filter(|bin| bin.is_dir()).unwrap_or(beside).join("")
     }
 
     fn answers(&self, task: &Task, stdout: &str, stderr: &str) -> Answers {
@@ -72,14 +75,16 @@ impl Peer {
     }
 
     fn outcome(&self, ended: &Ended, stdout: &str, answered: bool) -> Outcome {
-        let declined = ["CANNOT_COMPUTE", "DO_NOT_COMPETE"].iter().any(|no| stdout.contains(no));
+        let is_said = |text: &str| stdout.contains(text) || ended.stderr.contains(text);
+        let declined = ["CANNOT_COMPUTE", "DO_NOT_COMPETE"].iter().any(|no| is_said(no));
         let by_phrase = !self.phrases.is_empty();
         match ended.killed {
             Some(stop) => Outcome::of_limit(stop),
             // Some tools put their verdict in the exit status too.
             None if by_phrase && answered => Outcome::Finished,
+            None if declined => Outcome::GaveUp,
             None if !ended.status.success() => Outcome::Crashed,
-            None if by_phrase || declined => Outcome::GaveUp,
+            None if by_phrase => Outcome::GaveUp,
             None => Outcome::Finished,
         }
     }
@@ -89,19 +94,18 @@ impl Runner<'_> {
     pub(super) fn run_peer(&self, peer: &Peer, task: &Task) -> Result<Record> {
         let mut record = Record::new(task, &peer.name);
         record.command = Some(peer.command.clone());
-        let scratch = Scratch::new()?;
-        for format in peer.formats(task.job) {
-            record.note = self.convert(task, format, &scratch.path().join(format.file_name()))?;
-            if record.note.is_some() {
-                return Ok(record);
-            }
+        let scratch = scratch()?;
+        let folder = match self.prepare(peer, task, &scratch.path().join("instance"))? {
+            Ok(folder) => folder,
+            Err(reason) => return Ok(Record { note: Some(reason), ..record }),
+        };
+        let (path, budget) = (scratch.path().join("out"), self.settings.budget());
+        let command = self.shell_command(peer, task, &folder);
+        let mut ended = process::run(command, &path, budget, self.limits)?;
+        // The peak may have come between two readings.
+        if ended.usage.peak_bytes > budget.bytes {
+            ended.killed.get_or_insert(Stop::Memory);
         }
-        let marker = scratch.path().join("iscolored");
-        fs::write(&marker, "FALSE\n").map_err(|cause| Error::io(&marker, &cause))?;
-
-        let path = scratch.path().join("out");
-        let command = self.shell_command(peer, task, scratch.path());
-        let ended = process::run(command, &path, self.settings.budget(), self.limits)?;
         if NOT_STARTED.contains(&ended.status.code()) {
             return Err(Error::invalid(format!("the peer did not start: {}", ended.complaint())));
         }
@@ -113,11 +117,55 @@ impl Runner<'_> {
         Ok(record)
     }
 
+    /// The folder below `root` with the files that the peer asks for, or why it cannot have them.
+    fn prepare(
+        &self,
+        peer: &Peer,
+        task: &Task,
+        root: &Path,
+    ) -> Result<std::result::Result<PathBuf, String>> {
+        fs::create_dir(root).map_err(|cause| Error::io(root, &cause))?;
+        let mut folder = root.to_owned();
+        if task.instance.kind == Kind::Contest
+            && ["folder", "pnml", "formulas"].iter().any(|word| peer.uses(word))
+        {
+            match published::unpack(&task.instance, root, self.limits) {
+                Ok(unpacked) => folder = unpacked,
+                Err(cause) => {
+                    return self
+                        .limits
+                        .check()
+                        .map(|()| Err(cause.to_string()))
+                        .map_err(Error::from);
+                }
+            }
+        }
+        for format in Format::ALL {
+            let path = folder.join(format.file_name());
+            let is_needed =
+                peer.uses(format.name()) || (format == Format::Pnml && peer.uses("folder"));
+            if is_needed
+                && !path.exists()
+                && let Some(reason) = self.convert(task, format, &path)?
+            {
+                return Ok(Err(reason));
+            }
+        }
+        let marker = folder.join("iscolored");
+        if !marker.exists() {
+            fs::write(&marker, "FALSE\n").map_err(|cause| Error::io(&marker, &cause))?;
+        }
+        Ok(Ok(folder))
+    }
+
     fn shell_command(&self, peer: &Peer, task: &Task, folder: &Path) -> Command {
         let budget = self.settings.budget();
         let seconds = budget.time.as_secs_f64().ceil().to_string();
         let mebibytes = (budget.bytes >> 20).to_string();
+        let beside = || formula_beside(&task.instance.path);
+        let formulas = task.job.formula_file().map_or_else(beside, |file| folder.join(file));
         let mut values = vec![
+            ("formulas", formulas.display().to_string()),
             ("file", task.instance.path.display().to_string()),
             ("folder", folder.display().to_string()),
             ("name", task.instance.name.clone()),
@@ -131,49 +179,12 @@ impl Runner<'_> {
         command.arg("-c").arg(fill(&peer.command, &values));
         command.env("BK_INPUT", &task.instance.name).env("BK_EXAMINATION", task.job.name());
         command.env("BK_TIME_CONFINEMENT", seconds).env("BK_MEMORY_CONFINEMENT", mebibytes);
+        for (variable, value) in
+            [("BK_TOOL", PathBuf::from(&peer.name)), ("BK_BIN_PATH", peer.programs())]
+        {
+            command.env(variable, env::var_os(variable).unwrap_or(value.into()));
+        }
         command.envs(values.iter().map(|(word, value)| (variable(word), value)));
         command
-    }
-}
-
-fn variable(placeholder: &str) -> String {
-    format!("KM_BENCH_{}", placeholder.to_uppercase().replace('-', "_"))
-}
-
-/// Turns each placeholder into a reference to a variable, quoted to suit where it stands. The
-/// shell never parses a value, so no file name can become a command.
-fn fill(template: &str, values: &[(&str, String)]) -> String {
-    let (mut script, mut rest, mut quote, mut escaped) = (String::new(), template, None, false);
-    while let Some(c) = rest.chars().next() {
-        let word = rest.strip_prefix('{').and_then(|rest| rest.split_once('}'));
-        let word = word.filter(|(word, _)| values.iter().any(|value| value.0 == *word));
-        if let Some((word, after)) = word.filter(|_| !escaped && !script.ends_with('$')) {
-            let quote = quote.map(String::from).unwrap_or_default();
-            script += &format!("{quote}\"${}\"{quote}", variable(word));
-            rest = after;
-            continue;
-        }
-        if matches!(c, '\'' | '"') && !escaped && quote.is_none_or(|open| open == c) {
-            quote = quote.xor(Some(c));
-        }
-        escaped = c == '\\' && !escaped && quote != Some('\'');
-        script.push(c);
-        rest = &rest[c.len_utf8()..];
-    }
-    script
-}
-
-#[cfg(all(test, unix))]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_placeholder_is_one_word_of_text_however_it_is_quoted() {
-        let name = "a b'\"$(echo c)*";
-        let template = r#"printf '%s|' {name} "<{name}>" '<{name}>' \'{name} {other}"#;
-        let script = fill(template, &[("name", name.into())]);
-        let output = Command::new("sh").args(["-c", &script]).env("KM_BENCH_NAME", name).output();
-        let expected = format!("{name}|<{name}>|<{name}>|'{name}|{{other}}|");
-        assert_eq!(String::from_utf8(output.unwrap().stdout).unwrap(), expected);
     }
 }

@@ -25,21 +25,36 @@ impl Task {
 }
 
 /// Each of `jobs` on each instance that it applies to. With no jobs, each instance's natural one.
-pub(crate) fn plan(instances: &[Instance], jobs: &[Job], oracle: &Oracle) -> Vec<Task> {
+/// With `lengths`, a contest instance gets a tree too, since no examination has any.
+pub(crate) fn plan(
+    instances: &[Instance],
+    jobs: &[Job],
+    lengths: bool,
+    oracle: &Oracle,
+) -> Vec<Task> {
     let mut tasks = Vec::new();
     for instance in instances {
         let entry = oracle.entry(&instance.name, Some(&instance.path)).cloned().unwrap_or_default();
         let natural = [match instance.kind {
             Kind::Contest => Job::Examination(UpperBounds),
-            Kind::Pnml => Job::Tree,
+            Kind::Net if entry.facts.contains_key("sound") => Job::Sound,
+            Kind::Net => Job::Tree,
             Kind::Spec => Job::Cover,
             Kind::Machine if entry.targets.is_empty() => Job::Basis,
-            Kind::Machine => Job::Reach,
+            Kind::Machine | Kind::Query => Job::Reach,
         }];
         let jobs = if jobs.is_empty() { &natural } else { jobs };
-        for &job in jobs.iter().filter(|job| job.applies_to(instance.kind)) {
+        let tree = lengths && instance.kind == Kind::Contest && !jobs.contains(&Job::Tree);
+        for &job in tree
+            .then_some(&Job::Tree)
+            .into_iter()
+            .chain(jobs)
+            .filter(|job| job.applies_to(instance.kind))
+        {
             let mut targets = Vec::new();
-            for (target, _) in entry.targets.iter().filter(|_| job == Job::Reach) {
+            for (target, _) in
+                entry.targets.iter().filter(|_| job == Job::Reach && instance.kind == Kind::Machine)
+            {
                 if !targets.contains(&Some(target.as_str())) {
                     targets.push(Some(target.as_str()));
                 }

@@ -3,7 +3,7 @@
 //! A child's peak memory starts at its parent's resident size. So this process never reads a net:
 //! even conversions run in children of their own.
 
-use std::fs::{self, File};
+use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::process::{Command, ExitStatus, Stdio};
@@ -11,9 +11,9 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use super::descendants::Descendants;
 use crate::error::{Error, Result};
 use crate::limits::{Limits, Stop};
-use crate::sys;
 use crate::sys::child::{self, Usage};
 
 /// How often the memory of a run is read. The end of a run is seen at once.
@@ -54,6 +54,7 @@ pub(super) fn run(
     let program = Path::new(command.get_program()).to_owned();
     let failed = |cause| Error::io(&program, &cause);
 
+    let descendants = Descendants::of_next_child();
     let start = Instant::now();
     let mut process = command.spawn().map_err(failed)?;
     let id = process.id();
@@ -62,7 +63,7 @@ pub(super) fn run(
         child::await_end(id);
         let _ = sender.send(start.elapsed());
     });
-    // The kernel's account leaves out the descendants that are killed with the child.
+    // The kernel knows the peak of each process, but not of their sum.
     let mut sampled = Usage::default();
     let (wall, killed) = loop {
         match end.recv_timeout(POLL.min(budget.time.saturating_sub(start.elapsed()))) {
@@ -70,7 +71,7 @@ pub(super) fn run(
             Err(RecvTimeoutError::Disconnected) => break (start.elapsed(), None),
             Err(RecvTimeoutError::Timeout) => {}
         }
-        sampled = sampled.max(usage_of_group(id));
+        sampled = sampled.max(descendants.usage());
         let stop = match limits.check() {
             Err(Stop::Interrupted) => Stop::Interrupted,
             _ if start.elapsed() >= budget.time => Stop::Timeout,
@@ -81,7 +82,8 @@ pub(super) fn run(
     };
     child::kill_group(&mut process);
     let _ = waiter.join();
-    let (status, usage) = child::reap(process).map_err(failed)?;
+    let (status, usage) = child::reap(id).map_err(failed)?;
+    let usage = descendants.end(usage);
     // A scheduler signals the run and the campaign together. That run has not had its time.
     if limits.check() == Err(Stop::Interrupted) {
         return Err(Stop::Interrupted.into());
@@ -91,35 +93,23 @@ pub(super) fn run(
 
 /// The end of a captured output.
 pub(super) fn read_output(path: &Path) -> Result<String> {
+    read_end(path, OUTPUT_BYTES)
+}
+
+/// All of one of our own outputs, since the end of a JSON object says nothing.
+pub(super) fn read_whole_output(path: &Path) -> Result<String> {
+    read_end(path, u64::MAX)
+}
+
+fn read_end(path: &Path, most: u64) -> Result<String> {
     let read = || -> io::Result<String> {
         let mut file = File::open(path)?;
-        file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(OUTPUT_BYTES)))?;
+        file.seek(SeekFrom::Start(file.metadata()?.len().saturating_sub(most)))?;
         let mut bytes = Vec::new();
-        file.take(OUTPUT_BYTES).read_to_end(&mut bytes)?;
+        file.take(most).read_to_end(&mut bytes)?;
         Ok(String::from_utf8_lossy(&bytes).into_owned())
     };
     read().map_err(|cause| Error::io(path, &cause))
-}
-
-/// The CPU time so far and the memory now of a process group. Both are 0 without a `/proc`.
-fn usage_of_group(group: u32) -> Usage {
-    let usage_of_member = |entry: fs::DirEntry| {
-        entry.file_name().to_str()?.parse::<u32>().ok()?;
-        let stat = fs::read_to_string(entry.path().join("stat")).ok()?;
-        let fields: Vec<&str> = stat.rsplit_once(')')?.1.split_whitespace().collect();
-        // Numbered as in proc(5): the group, four times in hundredths of a second, resident pages.
-        let field = |number: usize| fields.get(number - 3)?.parse::<u64>().ok();
-        field(5).filter(|&its_group| its_group == u64::from(group))?;
-        Some(((14..=17).map(field).sum::<Option<u64>>()?, field(24)?))
-    };
-    let mut usage = Usage::default();
-    for (ticks, pages) in
-        fs::read_dir("/proc").into_iter().flatten().flatten().filter_map(usage_of_member)
-    {
-        usage.cpu += Duration::from_millis(10 * ticks);
-        usage.peak_bytes += pages * sys::page_size();
-    }
-    usage
 }
 
 impl Ended {

@@ -10,8 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::job::Job;
 use super::plan::Task;
 use super::process::Ended;
-use crate::contest::examination::Examination::UpperBounds;
-use crate::contest::oracle::Known;
+use crate::contest::oracle::{Known, agrees, key_in};
 use crate::limits::Stop;
 
 /// The tool of the runs that are not a peer's.
@@ -60,6 +59,9 @@ pub(crate) struct Lengths {
     pub observed: u64,
     /// The least upper bound that was evaluated exactly, as its decimal logarithm.
     pub bound_log10: Option<f64>,
+    /// That bound itself, if it is short enough for a table.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bound: Option<String>,
     /// The least k for which the bound is known to be in 𝔉_k.
     pub class: Option<u64>,
 }
@@ -79,6 +81,8 @@ pub(crate) struct Record {
     pub wall_seconds: f64,
     pub cpu_seconds: f64,
     pub peak_mib: f64,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub memory_in_force_mib: Option<u64>,
     pub answers: Answers,
     pub expected: Known,
     /// Whether `--verify` accepted the run's certificate.
@@ -121,6 +125,7 @@ impl Record {
             wall_seconds: 0.0,
             cpu_seconds: 0.0,
             peak_mib: 0.0,
+            memory_in_force_mib: None,
             answers: Answers::new(),
             expected: task.expected.clone(),
             certified: false,
@@ -140,6 +145,8 @@ impl Record {
         if !expected.is_empty() {
             self.expected.clone_from(expected);
         }
+        let answers = std::mem::take(&mut self.answers).into_iter();
+        self.answers = answers.map(|(id, value)| (key_in(expected, id), value)).collect();
     }
 
     /// What the run was asked. A results file has at most one record for it and each tool.
@@ -166,7 +173,7 @@ impl Record {
         match self.job {
             _ if self.should_be_refused() => ["outcome"].into(),
             Job::Tree if only_bounds => ["largest_bound"].into(),
-            Job::Examination(UpperBounds) => {
+            job if job.formula_file().is_some() => {
                 self.expected.keys().chain(self.answers.keys()).map(String::as_str).collect()
             }
             job => job.questions().into_iter().collect(),
@@ -183,7 +190,7 @@ impl Record {
             (None, _) => Mark::Undecided,
             (Some(_), None) => Mark::New,
             (Some("refuse"), Some("choose")) => Mark::Correct,
-            _ if answer == expected => Mark::Correct,
+            (Some(answer), Some(expected)) if agrees(answer, expected) => Mark::Correct,
             _ => Mark::Wrong,
         };
         Judgement { key, answer, expected, mark }
@@ -205,6 +212,12 @@ impl Record {
             all.push(Judgement { key: "check", answer, expected, mark: Mark::Wrong });
         }
         all
+    }
+
+    /// How many values were compared with the oracle, cross-checks included.
+    pub fn compared(&self) -> usize {
+        let marks = self.expected.keys().map(|key| self.judge(key).mark);
+        marks.filter(|mark| matches!(mark, Mark::Correct | Mark::Wrong)).count()
     }
 
     pub fn count(&self, mark: Mark) -> usize {

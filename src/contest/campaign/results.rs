@@ -42,7 +42,7 @@ impl Results {
     /// Adds the runs of another file. Of a run that is in both, the one here is kept.
     pub fn absorb(&mut self, path: &Path) -> Result<()> {
         let Self { settings, records } = Self::read(path)?;
-        if settings != self.settings {
+        if !settings.agrees_with(&self.settings) {
             let message = format!("made with `{settings}`, the others with `{}`", self.settings);
             return Err(Error::invalid(message).in_file(path.display()));
         }
@@ -127,12 +127,18 @@ impl Journal {
         let mut bytes = Vec::new();
         journal.file.read_to_end(&mut bytes).map_err(failed)?;
         let header = header_line(settings).map_err(failed)?;
-        if let Some(missing) = header.strip_prefix(&bytes[..]) {
-            journal.file.write_all(missing).map_err(failed)?;
+        // A torn header may differ from this one, from its settings on.
+        let opening = header.iter().skip(1).position(|&byte| byte == b'{').unwrap_or(0);
+        if !bytes.contains(&b'\n') && header.starts_with(&bytes[..bytes.len().min(opening)]) {
+            journal
+                .file
+                .set_len(0)
+                .and_then(|()| journal.file.write_all(&header))
+                .map_err(failed)?;
             return Ok((journal, Vec::new()));
         }
         let earlier = Results::parse(&bytes).map_err(named)?;
-        if earlier.settings != *settings {
+        if !earlier.settings.agrees_with(settings) {
             return Err(named(Error::usage(format!(
                 "these results were made with `{}`, not `{settings}`: resume with the same \
                  settings, or choose another --out",
@@ -156,7 +162,7 @@ mod tests {
     use std::collections::BTreeSet;
 
     use super::*;
-    use crate::contest::campaign::Scratch;
+    use crate::contest::campaign::scratch;
 
     const STORED: &str = include_str!("../../../tests/fixtures/results-v1.jsonl");
 
@@ -177,7 +183,7 @@ mod tests {
     #[test]
     fn a_file_cut_at_any_byte_resumes_to_the_same_file() {
         let whole = Results::parse(STORED.as_bytes()).unwrap();
-        let scratch = Scratch::new().unwrap();
+        let scratch = scratch().unwrap();
         let line_ends = STORED.match_indices('\n').flat_map(|(at, _)| [at, at + 1]);
         for cut in (0..STORED.len()).step_by(41).chain(line_ends).collect::<BTreeSet<_>>() {
             let path = scratch.path().join(cut.to_string());
@@ -192,7 +198,7 @@ mod tests {
     #[test]
     fn a_foreign_or_busy_file_is_left_alone() {
         let settings = Results::parse(STORED.as_bytes()).unwrap().settings;
-        let scratch = Scratch::new().unwrap();
+        let scratch = scratch().unwrap();
         let path = scratch.path().join("results");
         fs::write(&path, "notes without a newline").unwrap();
         assert!(Journal::open(&path, &settings).is_err());

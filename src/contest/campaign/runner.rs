@@ -5,6 +5,8 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
+use tempfile::TempDir;
+
 use super::convert::Format;
 use super::plan::Task;
 use super::process::{self, Budget, Ended};
@@ -16,6 +18,14 @@ use crate::limits::Limits;
 pub(crate) const ROLE_VARIABLE: &str = "KM_BENCH_ACT_AS";
 /// A conversion is no part of any tool's time, so it has a limit of its own.
 const CONVERSION_TIME: Duration = Duration::from_secs(600);
+
+/// A private folder for converted nets and captured output, which is removed when dropped.
+pub(crate) fn scratch() -> Result<TempDir> {
+    let mut builder = tempfile::Builder::new();
+    #[cfg(unix)]
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(0o700));
+    builder.prefix("km-bench-").tempdir().map_err(|cause| Error::io(&env::temp_dir(), &cause))
+}
 
 pub(super) struct Runner<'a> {
     executable: PathBuf,

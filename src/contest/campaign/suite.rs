@@ -14,8 +14,12 @@ const BUNDLED: &[(&str, &[u8])] = include!(concat!(env!("OUT_DIR"), "/models.rs"
 pub(crate) enum Kind {
     /// A folder or an archive with `model.pnml`.
     Contest,
-    Pnml,
+    /// A net without a question of its own.
+    Net,
+    /// A net with a target to cover.
     Spec,
+    /// A LoLA net with a `.formula` file beside it.
+    Query,
     Machine,
 }
 
@@ -39,7 +43,7 @@ pub(crate) fn discover(roots: &[PathBuf]) -> Result<Vec<Instance>> {
                 let prefix = if roots.len() > 1 { format!("{name}/") } else { String::new() };
                 walk(root, &prefix, &mut visited, &mut found)?;
             }
-            None => found.push(Instance::new(&name, root, Kind::Pnml)),
+            None => found.push(Instance::new(&name, root, Kind::Net)),
         }
     }
     found.sort_by(|a, b| (&a.name, &a.path).cmp(&(&b.name, &b.path)));
@@ -86,12 +90,19 @@ fn kind_of(path: &Path) -> Option<Kind> {
     let name = path.file_name()?.to_string_lossy().to_lowercase();
     match name.strip_suffix(".gz").unwrap_or(&name).rsplit_once('.')?.1 {
         "tgz" | "tar" => Some(Kind::Contest),
-        "pnml" => Some(Kind::Pnml),
-        "xml" if opens_as_pnml(path) => Some(Kind::Pnml),
-        "spec" => Some(Kind::Spec),
+        "lola" if formula_beside(path).is_file() => Some(Kind::Query),
+        "pnml" | "lola" | "net" | "tapn" => Some(Kind::Net),
+        "xml" if opens_as_pnml(path) => Some(Kind::Net),
+        "spec" | "tts" => Some(Kind::Spec),
         "ica" => Some(Kind::Machine),
         _ => None,
     }
+}
+
+/// Where the question about a LoLA net is kept.
+pub(super) fn formula_beside(net: &Path) -> PathBuf {
+    let zipped = net.extension().is_some_and(|ending| ending == "gz");
+    if zipped { net.with_extension("") } else { net.to_owned() }.with_extension("formula")
 }
 
 /// Several editors save their nets as `.xml`, and so does the contest its formulas.
@@ -146,7 +157,7 @@ pub(crate) fn unpack_bundled(folder: &Path) -> Result<()> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::contest::campaign::Scratch;
+    use crate::contest::campaign::scratch;
 
     fn names(root: &Path) -> Vec<String> {
         discover(&[root.to_owned()]).unwrap().into_iter().map(|found| found.name).collect()
@@ -154,7 +165,7 @@ mod tests {
 
     #[test]
     fn every_model_of_the_repository_is_bundled() {
-        let scratch = Scratch::new().unwrap();
+        let scratch = scratch().unwrap();
         unpack_bundled(scratch.path()).unwrap();
         let models = names(&Path::new(env!("CARGO_MANIFEST_DIR")).join("models"));
         assert!(!models.is_empty());
@@ -163,7 +174,7 @@ mod tests {
 
     #[test]
     fn a_suite_is_walked_in_the_contests_layout_and_any_other() {
-        let scratch = Scratch::new().unwrap();
+        let scratch = scratch().unwrap();
         let files = ["INPUTS/A.tgz", "INPUTS/A/model.pnml", "INPUTS/B.tar.gz", "x/c.spec.gz"];
         for file in files.into_iter().chain(["oracle/A-UB.out", "x/d.xml", ".git/e.ica"]) {
             let path = scratch.path().join(file);

@@ -16,6 +16,8 @@ pub(crate) struct Totals {
     pub wrong: usize,
     pub undecided: usize,
     pub new: usize,
+    /// The values that met one of the oracle, cross-checks included.
+    pub compared: usize,
     pub runs: usize,
     pub solved: usize,
     pub certified: usize,
@@ -33,6 +35,7 @@ impl Totals {
             totals.wrong += record.count(Mark::Wrong);
             totals.undecided += record.count(Mark::Undecided);
             totals.new += record.count(Mark::New);
+            totals.compared += record.compared();
             totals.runs += 1;
             totals.solved += usize::from(record.is_solved());
             totals.certified += usize::from(record.certified);

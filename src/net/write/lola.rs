@@ -3,18 +3,27 @@
 
 use super::{joined, refusal, with_one_marking};
 use crate::error::{Error, Result};
-use crate::net::model::{Class, Net};
+use crate::net::model::{Class, Net, Place};
 
 const FORMAT: &str = "a LoLA net";
 
 /// The net in LoLA's language.
 pub(crate) fn lola(net: &Net) -> Result<String> {
-    let net = with_one_marking(net, FORMAT)?;
+    let mut net = with_one_marking(net, FORMAT)?;
     if net.class() != Class::Plain {
         return Err(refusal(FORMAT, "inhibitor arcs and zero tests"));
     }
     if net.places.is_empty() || net.transitions.is_empty() {
         return Err(refusal(FORMAT, "a net without places or without transitions"));
+    }
+    // LoLA's searches pass over a transition that consumes nothing.
+    let idle = (net.places.len(), 1);
+    if net.transitions.iter().any(|transition| transition.pre.is_empty()) {
+        net.places.push(Place::new("idle", 1));
+    }
+    for transition in net.transitions.iter_mut().filter(|transition| transition.pre.is_empty()) {
+        transition.pre.push(idle);
+        transition.post.push(idle);
     }
     let places = joined((0..net.places.len()).map(|p| format!("p{p}")), ", ");
     let marking = net.places.iter().map(|place| place.initial_least).enumerate();
@@ -33,6 +42,7 @@ pub(crate) fn lola_formula(net: &Net) -> Result<String> {
         let reason = net.target_refusal.as_deref().unwrap_or("the net has no target");
         return Err(Error::unsupported(reason));
     }
+    net.target.iter().try_for_each(|bounds| counts(bounds).map(drop))?;
     let alternative = |bounds: &Vec<(usize, u64)>| match &bounds[..] {
         [] => "TRUE".to_owned(),
         _ => format!("({})", joined(bounds.iter().map(|(p, n)| format!("p{p} >= {n}")), " AND ")),

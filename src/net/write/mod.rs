@@ -4,12 +4,14 @@
 //! Capacities become complement places. What a format cannot say is refused by name.
 
 mod lola;
+mod mist;
 mod pnml;
 mod spec;
 
 use std::collections::HashSet;
 
 pub(crate) use lola::{lola, lola_formula};
+pub(crate) use mist::mist_difference;
 pub(crate) use pnml::pnml;
 pub(crate) use spec::spec;
 

@@ -1,31 +1,35 @@
 //! mist's `.spec`, in the strict layout that line-based readers also take: each list on one line,
-//! a guard on every rule and every variable in `init`.
+//! a guard on every rule and every variable in `init`. What mist would misread is refused.
 
 use std::collections::BTreeMap;
 
-use super::{joined, refusal, uncapped};
+use super::{joined, mist, mist_difference, refusal, uncapped};
 use crate::error::{Error, Result};
 use crate::net::model::{Net, Transition, Update};
 use crate::order::Count;
 
 const FORMAT: &str = ".spec";
 const KEYWORDS: [&str; 7] = ["vars", "rules", "init", "target", "invariants", "true", "in"];
-/// mist has no product, so a coefficient is written as a repeated sum.
-const LARGEST_COEFFICIENT: u64 = 1000;
 
 /// The net with its target, if it has one.
 pub(crate) fn spec(net: &Net) -> Result<String> {
     if let Some(reason) = &net.target_refusal {
         return Err(Error::unsupported(reason));
     }
-    let net = uncapped(net, FORMAT)?;
+    let mut net = uncapped(net, FORMAT)?;
     if net.places.is_empty() {
         return Err(refusal(FORMAT, "a net without places"));
+    }
+    // mist takes one test for each variable, and no test is false.
+    net.transitions.retain(|transition| !is_contradictory(transition));
+    mist::transfer_resets(&mut net);
+    if let Some(difference) = mist_difference(&net) {
+        return Err(refusal("a .spec file that mist reads alike", &difference));
     }
     let names = variable_names(&net);
     let mut text = format!("vars\n    {}\n\nrules\n", names.join(" "));
     for transition in &net.transitions {
-        let (guards, updates) = (guards(transition, &names), updates(transition, &names)?);
+        let (guards, updates) = (guards(transition, &names), updates(transition, &names));
         text += &format!("    {guards} -> {updates};\n");
     }
     let init = net.places.iter().zip(&names).map(|(place, name)| match place.initial {
@@ -68,29 +72,27 @@ fn conjunction(tests: Vec<String>, names: &[String]) -> String {
     if tests.is_empty() { format!("{} >= 0", names[0]) } else { tests.join(", ") }
 }
 
+fn is_contradictory(transition: &Transition) -> bool {
+    let least = |place| transition.pre.iter().find(|arc| arc.0 == place).map_or(0, |arc| arc.1);
+    transition.inhibitors.iter().any(|&(place, fewer_than)| least(place) >= fewer_than)
+}
+
 fn guards(transition: &Transition, names: &[String]) -> String {
     let mut least: BTreeMap<usize, u64> = transition.pre.iter().copied().collect();
     let mut ranges = Vec::new();
     for &(p, fewer_than) in &transition.inhibitors {
-        // Bounds that contradict each other stay two tests, as no range is empty.
-        let joins = least.get(&p).is_some_and(|&n| n < fewer_than);
-        let from = if joins { least.remove(&p) } else { None };
-        ranges.push(range(&names[p], from.unwrap_or(0), fewer_than.saturating_sub(1)));
+        ranges.push(range(&names[p], least.remove(&p).unwrap_or(0), fewer_than.saturating_sub(1)));
     }
     let least: Vec<_> = least.into_iter().collect();
     conjunction(at_least(&least, names).chain(ranges).collect(), names)
 }
 
-fn updates(transition: &Transition, names: &[String]) -> Result<String> {
+fn updates(transition: &Transition, names: &[String]) -> String {
     let shift = |(place, constant)| Update { place, terms: vec![(place, 1)], constant };
     let shifts: Vec<Update> = transition.effect().into_iter().map(shift).collect();
     let mut assignments = Vec::new();
     for Update { place, terms, constant } in shifts.iter().chain(&transition.updates) {
-        if terms.iter().any(|term| term.1 > LARGEST_COEFFICIENT) {
-            return Err(refusal(FORMAT, &format!("a coefficient above {LARGEST_COEFFICIENT}")));
-        }
-        let sum = terms.iter().flat_map(|&(p, n)| (0..n).map(move |_| names[p].clone()));
-        let sum = joined(sum, " + ");
+        let sum = joined(terms.iter().map(|term| names[term.0].clone()), " + ");
         let value = match *constant {
             _ if sum.is_empty() => constant.to_string(),
             0 => sum,
@@ -99,5 +101,5 @@ fn updates(transition: &Transition, names: &[String]) -> Result<String> {
         };
         assignments.push(format!("{}' = {value}", names[*place]));
     }
-    Ok(assignments.join(", "))
+    assignments.join(", ")
 }

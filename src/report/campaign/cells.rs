@@ -1,9 +1,9 @@
 //! The words and figures that the text and the page of a campaign share.
 
 use crate::contest::campaign::Job;
-use crate::contest::campaign::record::{Judgement, Mark, Outcome, Record};
+use crate::contest::campaign::record::{Judgement, Lengths, Mark, Outcome, Record};
 use crate::contest::campaign::summary::{Comparison, Group, Totals};
-use crate::contest::examination::Examination::{StateSpace, UpperBounds};
+use crate::contest::examination::Examination::StateSpace;
 use crate::report::text::{counted, grouped};
 
 pub(super) const GROUP_COLUMNS: [&str; 9] =
@@ -61,10 +61,12 @@ fn answer(record: &Record) -> String {
     let states = record.answers.get("STATES").filter(|_| answered == judgements.len());
     let text = match (record.job, first) {
         (_, None) => String::new(),
-        (Job::Examination(UpperBounds) | Job::Examination(StateSpace), _) => match states {
-            Some(states) => format!("{} markings", number(states)),
-            None => format!("{answered} of {}", judgements.len()),
-        },
+        (job, _) if job == Job::Examination(StateSpace) || job.formula_file().is_some() => {
+            match states {
+                Some(states) => format!("{} markings", number(states)),
+                None => format!("{answered} of {}", judgements.len()),
+            }
+        }
         (_, Some(("covering_size", size))) => format!("covering set of {}", number(size)),
         (_, Some(("basis_size", size))) => format!("basis of {}", number(size)),
         (_, Some(("largest_bound", bound))) => format!("largest bound {}", number(bound)),
@@ -72,12 +74,26 @@ fn answer(record: &Record) -> String {
         (_, Some((_, value))) => value.into(),
     };
     let certified = record.certified.then_some("certified");
-    let parts = [Some(text.as_str()), certified, record.note.as_deref()].into_iter().flatten();
+    let lengths = record.lengths.as_ref().map(lengths);
+    let parts = [Some(text.as_str()), lengths.as_deref(), certified, record.note.as_deref()]
+        .into_iter()
+        .flatten();
     let mut text = parts.filter(|part| !part.is_empty()).collect::<Vec<_>>().join(", ");
     if let Some(target) = record.target.as_ref().filter(|target| target.len() <= 24) {
         text = format!("{target}: {text}");
     }
     printable(text.trim_end_matches([' ', ':']))
+}
+
+/// An observed length with its bound.
+pub(super) fn lengths(lengths: &Lengths) -> String {
+    let bound = match (&lengths.bound, lengths.bound_log10, lengths.class) {
+        (Some(bound), ..) => format!(", bound {}", number(bound)),
+        (_, Some(log), _) => format!(", bound of {}", counted(log as usize + 1, "digit")),
+        (.., Some(k)) => format!(", bound in 𝔉_{k}"),
+        _ => String::new(),
+    };
+    format!("length {}{bound}", grouped(lengths.observed))
 }
 
 fn number(value: &str) -> String {
@@ -118,9 +134,10 @@ pub(super) fn headline(totals: &Totals) -> String {
         [(totals.certified, "certified"), (totals.refused, "refused"), (totals.crashed, "crashed")];
     let others = others.iter().filter(|(count, _)| *count > 0);
     let others: String = others.map(|(n, word)| format!(", {} {word}", grouped(n))).collect();
+    let unchecked = if totals.compared == 0 { " None was compared with an oracle." } else { "" };
     format!(
         "{solved} of {runs} solved{others}. \
-         Answers: {correct} correct, {wrong} wrong, {undecided} undecided, {new} new."
+         Answers: {correct} correct, {wrong} wrong, {undecided} undecided, {new} new.{unchecked}"
     )
 }
 

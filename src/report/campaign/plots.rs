@@ -2,12 +2,11 @@
 
 use std::collections::BTreeSet;
 
-use super::cells::seconds;
+use super::cells::{self, seconds};
 use crate::contest::campaign::record::{Lengths, Record};
 use crate::contest::campaign::summary::{Group, LEAST_SECONDS, Summary, pairs};
 use crate::contest::campaign::{Job, Settings};
 use crate::report::picture::plot::{Axis, Mark, Plot, Series};
-use crate::report::text::grouped;
 
 fn time(record: &Record) -> f64 {
     record.wall_seconds.max(LEAST_SECONDS)
@@ -74,7 +73,10 @@ pub(super) fn lengths(records: &[Record]) -> Option<Plot> {
     let beyond = 10.0 * exact.map(digits).fold(1e4, f64::max);
     let point = |&(run, lengths): &(&Record, &Lengths)| {
         let height = lengths.bound_log10.map_or(beyond, digits);
-        ((lengths.observed as f64, height), lengths_hint(run, lengths))
+        (
+            (lengths.observed as f64, height),
+            format!("{}: {}", run.instance, cells::lengths(lengths)),
+        )
     };
     let group = |name, job: Option<Job>| {
         let members = runs.iter().filter(|(run, l)| l.bound_log10.map(|_| run.job) == job);
@@ -90,14 +92,4 @@ pub(super) fn lengths(records: &[Record]) -> Option<Plot> {
     ];
     series.retain(|series| !series.points.is_empty());
     Some(Plot { x: logarithmic("observed length"), y: logarithmic("digits of the bound"), series })
-}
-
-fn lengths_hint(run: &Record, lengths: &Lengths) -> String {
-    let bound = match (lengths.bound_log10, lengths.class) {
-        (Some(log), _) if log < 9.0 => format!(", bound {}", grouped(10f64.powf(log).round())),
-        (Some(log), _) => format!(", bound of {} digits", grouped(log.floor() + 1.0)),
-        (None, Some(k)) => format!(", bound in 𝔉_{k}"),
-        (None, None) => String::new(),
-    };
-    format!("{}: {}{bound}", run.instance, grouped(lengths.observed))
 }

@@ -2,31 +2,22 @@
 //!
 //! Both are read into one vocabulary of keys and values, which the answers of a run share.
 
+mod table;
+mod value;
+
 use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
 
+pub(crate) use value::{INFINITE, agrees, normalised};
+
 use crate::error::{Error, Result};
-use crate::input::read_text;
+use crate::input::{excerpt, read_text};
 use crate::limits::Limits;
 
 /// Values by key, such as `verdict` or a formula's id. In an oracle, `None` marks a question that
 /// is asked but has no known answer.
 pub(crate) type Known = BTreeMap<String, Option<String>>;
-
-pub(crate) const INFINITE: &str = "+inf";
-/// The columns of a table that hold answers. Any other column is commentary.
-const COLUMNS: [&str; 9] = [
-    "verdict",
-    "covering_size",
-    "bounded",
-    "largest_bound",
-    "places",
-    "transitions",
-    "outcome",
-    "rounds",
-    "basis_size",
-];
 
 /// What is known about one instance.
 #[derive(Clone, Debug, Default)]
@@ -45,6 +36,8 @@ pub(crate) struct Oracle {
     entries: BTreeMap<String, Entry>,
     /// Names by the file that they stand for, where it lies beside its table.
     by_path: BTreeMap<PathBuf, String>,
+    /// What was passed over. The user should see it.
+    pub warnings: Vec<String>,
 }
 
 impl Oracle {
@@ -53,7 +46,12 @@ impl Oracle {
         if !path.is_dir() {
             let file = read_text(path, limits)?;
             let folder = path.parent().unwrap_or(Path::new(""));
-            return self.add(&file.text, folder).map_err(|error| error.in_file(&file.name));
+            let unread = self.add(&file.text, folder).map_err(|error| error.in_file(&file.name))?;
+            if !unread.is_empty() {
+                let (name, unread) = (&file.name, unread.join(", "));
+                self.warnings.push(format!("{name}: these columns are not compared: {unread}"));
+            }
+            return Ok(());
         }
         let entries = fs::read_dir(path).map_err(|cause| Error::io(path, &cause))?;
         let is_oracle = |file: &PathBuf| {
@@ -70,47 +68,20 @@ impl Oracle {
         files.iter().try_for_each(|file| self.load(file, limits))
     }
 
-    fn add(&mut self, text: &str, folder: &Path) -> Result<()> {
-        let lines = text.lines().enumerate().map(|(i, line)| (i + 1, line));
-        let mut lines = lines.filter(|(_, line)| !line.trim().is_empty() && !line.starts_with('#'));
-        match lines.clone().next() {
-            Some((_, header)) if matches!(header.split('\t').next(), Some("file" | "instance")) => {
-                let columns: Vec<&str> = header.split('\t').map(str::trim).collect();
-                lines.skip(1).try_for_each(|(number, row)| {
-                    self.add_row(&columns, row, folder).map_err(|error| error.at_line(number))
-                })
-            }
-            Some(_) => {
-                let mut heading = None;
-                lines.try_for_each(|(number, line)| {
-                    self.add_contest_line(line, &mut heading).map_err(|error| error.at_line(number))
-                })
-            }
-            None => Err(Error::invalid("the oracle is empty")),
+    /// Returns the columns that were not read.
+    fn add(&mut self, text: &str, folder: &Path) -> Result<Vec<String>> {
+        let lines = (1..).zip(text.lines());
+        let lines = lines.filter(|(_, line)| !line.trim().is_empty() && !line.starts_with('#'));
+        let (_, first) =
+            lines.clone().next().ok_or_else(|| Error::invalid("the oracle is empty"))?;
+        if let Some(separator) = table::separator(first) {
+            return self.add_table(text, separator, folder);
         }
-    }
-
-    fn add_row(&mut self, columns: &[&str], row: &str, folder: &Path) -> Result<()> {
-        let cells: Vec<&str> = row.split('\t').map(str::trim).collect();
-        if cells.len() != columns.len() {
-            let (found, wanted) = (cells.len(), columns.len());
-            return Err(Error::invalid(format!("{found} cells in a table of {wanted} columns")));
+        let mut heading = None;
+        for (number, line) in lines {
+            self.add_contest_line(line, &mut heading).map_err(|error| error.at_line(number))?;
         }
-        let name = without_gz(cells[0]);
-        if let Ok(path) = fs::canonicalize(folder.join(cells[0])) {
-            self.by_path.insert(path, name.to_owned());
-        }
-        let cell = |wanted| columns.iter().position(|&column| column == wanted).map(|i| cells[i]);
-        let target = cell("target").filter(|target| !matches!(*target, "" | "-"));
-        let entry = self.entries.entry(name.to_owned()).or_default();
-        for key in COLUMNS {
-            match (key, target, cell(key).and_then(normalised)) {
-                ("verdict", Some(target), verdict) => entry.targets.push((target.into(), verdict)),
-                (_, _, Some(value)) => drop(entry.facts.insert(key.into(), Some(value))),
-                (_, _, None) => {}
-            }
-        }
-        Ok(())
+        Ok(Vec::new())
     }
 
     /// A file has a heading `INSTANCE EXAMINATION` and then result lines, once or many times.
@@ -119,18 +90,32 @@ impl Oracle {
         line: &'a str,
         heading: &mut Option<(&'a str, &'a str)>,
     ) -> Result<()> {
-        let words: Vec<&str> = line.split_whitespace().collect();
-        match (result_line(line), *heading, &words[..]) {
+        let is_heading = |(instance, examination): &(&str, &str)| {
+            !matches!(*instance, "FORMULA" | "STATE_SPACE")
+                && examination.starts_with(char::is_uppercase)
+                && examination.chars().all(char::is_alphabetic)
+        };
+        let words = line.trim().rsplit_once(char::is_whitespace).filter(is_heading);
+        match (result_line(line), *heading, words) {
+            (Some((key, Some(value))), _, _)
+                if !matches!(value.as_str(), "true" | "false") && !value::is_count(&value) =>
+            {
+                let (key, value) = (excerpt(key), excerpt(&value));
+                let cause = format!("'{value}' for {key}: expected TRUE, FALSE, a count or ?");
+                return Err(Error::invalid(cause));
+            }
             (Some((key, value)), Some((instance, examination)), _) => {
-                let entry = self.entries.entry(instance.into()).or_default();
+                let entry = self.entries.entry(without_gz(instance).into()).or_default();
                 let known = entry.examinations.entry(examination.into()).or_default();
                 known.insert(question_key(examination, key).into(), value);
             }
-            (None, _, &[instance, examination]) => *heading = Some((instance, examination)),
+            (None, _, Some((instance, examination))) => {
+                *heading = Some((instance.trim_end(), examination));
+            }
             _ => {
                 return Err(Error::invalid(
                     "expected a heading 'INSTANCE EXAMINATION' followed by FORMULA or STATE_SPACE \
-                     lines, or a tab-separated table whose first column is 'file'",
+                     lines, or a table with a column 'file'",
                 ));
             }
         }
@@ -153,29 +138,35 @@ fn without_gz(name: &str) -> &str {
     name.strip_suffix(".gz").unwrap_or(name)
 }
 
-/// The key and value of a `FORMULA` or `STATE_SPACE` line.
+/// The key and value of a `FORMULA` or `STATE_SPACE` line. The key may have spaces in it.
 pub(crate) fn result_line(line: &str) -> Option<(&str, Option<String>)> {
-    let mut words = line.split_whitespace();
-    words.next().filter(|word| matches!(*word, "FORMULA" | "STATE_SPACE"))?;
-    Some((words.next()?, normalised(words.next()?)))
+    let (word, rest) = line.trim().split_once(char::is_whitespace)?;
+    let is_word = |&(at, _): &(usize, _)| rest[..at].ends_with(char::is_whitespace);
+    let end = rest.rmatch_indices("TECHNIQUES").find(is_word).map_or(rest.len(), |found| found.0);
+    let (key, value) = rest[..end].trim().rsplit_once(char::is_whitespace)?;
+    matches!(word, "FORMULA" | "STATE_SPACE").then(|| (key.trim_end(), normalised(value)))
+}
+
+/// Whether the examination's questions are in a file beside the net, named after it.
+pub(crate) fn has_formulas(examination: &str) -> bool {
+    matches!(examination, "UpperBounds" | "ReachabilityCardinality" | "ReachabilityFireability")
 }
 
 /// An examination with one question has it under its own name, whatever id a tool gives it.
 pub(crate) fn question_key<'a>(examination: &'a str, id: &'a str) -> &'a str {
-    if matches!(examination, "OneSafe" | "QuasiLiveness" | "StableMarking") {
-        examination
-    } else {
-        id
-    }
+    if has_formulas(examination) || examination == "StateSpace" { id } else { examination }
 }
 
-/// One spelling for each value, or `None` for the ways of saying "not known".
-pub(crate) fn normalised(value: &str) -> Option<String> {
-    match value.to_lowercase().as_str() {
-        "" | "?" | "-" | "-1" | "unknown" | "cannot_compute" | "do_not_compete" => None,
-        "inf" | "+inf" | "omega" | "ω" | "∞" => Some(INFINITE.into()),
-        value => Some(value.into()),
-    }
+/// The key under which `known` has the formula `id`. The contest's files say `N-2025-07` where its
+/// oracles say `N-07`.
+pub(crate) fn key_in(known: &Known, id: String) -> String {
+    let without_year = || {
+        let (rest, number) = id.rsplit_once('-')?;
+        let (name, year) = rest.rsplit_once('-')?;
+        let is_year = year.parse::<u16>().is_ok_and(|year| (2000..2100).contains(&year));
+        Some(format!("{name}-{number}")).filter(|key| is_year && known.contains_key(key))
+    };
+    without_year().filter(|_| !known.contains_key(&id)).unwrap_or(id)
 }
 
 #[cfg(test)]
@@ -184,7 +175,7 @@ mod tests {
 
     fn oracle(text: &str) -> Result<Oracle> {
         let mut oracle = Oracle::default();
-        oracle.add(text, Path::new("nowhere")).map(|()| oracle)
+        oracle.add(text, Path::new("nowhere")).map(|_| oracle)
     }
 
     #[test]
@@ -213,6 +204,31 @@ mod tests {
     }
 
     #[test]
+    fn headings_are_read_in_any_case_quoted_or_not_and_the_others_are_named() {
+        let tables = [
+            "file\tcovering size\tnote\nn\t82.0\tx",
+            "\"File\",\"CoveringSize\",\"note\"\n\"n\",82,\"x, y\"",
+            "note;INSTANCE;covering-size\nx;n;82",
+        ];
+        for table in tables {
+            let mut oracle = Oracle::default();
+            assert_eq!(oracle.add(table, Path::new("nowhere")).unwrap(), ["'note'"]);
+            let facts = &oracle.entry("n", None).unwrap().facts;
+            assert_eq!(*facts, Known::from([("covering_size".into(), Some("82".into()))]));
+        }
+    }
+
+    #[test]
+    fn an_id_may_have_spaces_and_a_year() {
+        let three = Some(("in stock", Some("3".into())));
+        assert_eq!(result_line("FORMULA in stock 3 TECHNIQUES A B"), three);
+        assert_eq!(result_line("FORMULA in stock 3"), three);
+        let known = Known::from([("N-07".into(), None), ("N-2024-08".into(), None)]);
+        assert_eq!(key_in(&known, "N-2025-07".into()), "N-07");
+        assert_eq!(key_in(&known, "N-2025-08".into()), "N-2025-08");
+    }
+
+    #[test]
     fn an_ambiguous_name_has_no_entry() {
         let oracle = oracle("file\tplaces\na/k.spec\t1\nb/k.spec\t2\nb/j.spec\t3").unwrap();
         assert!(oracle.entry("k.spec", None).is_none());
@@ -222,6 +238,8 @@ mod tests {
     #[test]
     fn a_malformed_line_is_named() {
         assert_eq!(oracle("file\tverdict\n\na.spec\n").unwrap_err().line(), Some(3));
+        assert_eq!(oracle("file\tplaces\n# c\na\tmany\n").unwrap_err().line(), Some(3));
+        assert_eq!(oracle("N OneSafe\nFORMULA x maybe").unwrap_err().line(), Some(2));
         assert_eq!(oracle("FORMULA x 1 TECHNIQUES X").unwrap_err().line(), Some(1));
     }
 }
