@@ -137,7 +137,8 @@ fn run(args: Args) -> Result<Exit> {
         Stdout::File => {}
     }
     let page = || html::km_tree::page(&args.path, &report, assessment.as_ref());
-    args.pictures.write(|room| picture::tree::diagram(&net, &tree, room), page)?;
+    let search = picture::tree::Search { net: &net, tree: &tree, construction };
+    args.pictures.write(|room| search.diagram(room), page)?;
     Ok(Exit::of(stop, certified && assessment.is_none_or(|assessment| assessment.holds())))
 }
 

@@ -11,17 +11,19 @@ const UNFOLDED_ROWS: usize = 150;
 const SHALLOW: usize = 32;
 const MOST_INDENT: usize = 200;
 
-pub(super) fn zooming(diagram: &Diagram) -> String {
+/// A diagram in a frame that scrolls. Its notes stand under it as text, which a phone can wrap.
+pub(super) fn zooming(mut diagram: Diagram) -> String {
+    let notes = escape(&std::mem::take(&mut diagram.notes).join(" "));
     format!(
-        "<div class=\"tools\"><button data-zoom=\"1.4\">Zoom in</button>\
-         <button data-zoom=\"0.7\">Zoom out</button><button data-zoom=\"0\">Fit</button></div>\n\
-         <div class=\"scroll diagram\">{}</div>\n",
+        "<figure><div class=\"scroll diagram\">{}</div>\n<figcaption><span>{notes}</span>\
+         <span class=\"tools\"><button data-zoom=\"1.4\">Zoom in</button>\
+         <button data-zoom=\"0.7\">Zoom out</button><button data-zoom=\"0\">Fit</button></span>\
+         </figcaption></figure>\n",
         diagram.svg()
     )
 }
 
-/// `kept` is what a tooltip says of a label that is part of the result.
-pub(super) fn folding(rows: &[Row], kept: &str) -> String {
+pub(super) fn folding(rows: &[Row]) -> String {
     let mut below = vec![Vec::new(); rows.len()];
     let mut is_cause = vec![false; rows.len()];
     let mut depths = vec![0; rows.len()];
@@ -49,11 +51,12 @@ pub(super) fn folding(rows: &[Row], kept: &str) -> String {
             ),
         };
         html += &format!(
-            "<div class=\"node\" id=\"node-{}\" data-depth=\"{depth}\" style=\"--indent:{indent}\"{}>\
+            "<div class=\"{}\" id=\"node-{}\" data-depth=\"{depth}\" style=\"--indent:{indent}\"{}>\
              {toggle}{}{}</div>\n",
+            if rows[i].covered_by.is_some() { "node covered" } else { "node" },
             rows[i].node,
             if visible { "" } else { " hidden" },
-            describe(&rows[i], kept),
+            describe(&rows[i]),
             marks(rows, i, is_cause[i]),
         );
         let is_chain =
@@ -77,7 +80,7 @@ fn unfolded(below: &[Vec<usize>]) -> Vec<bool> {
     unfolded
 }
 
-fn describe(row: &Row, kept: &str) -> String {
+fn describe(row: &Row) -> String {
     let step = match row.above {
         None => String::new(),
         Some((_, 1)) => format!("<span class=\"step\">{} →</span> ", escape(&row.step)),
@@ -87,12 +90,14 @@ fn describe(row: &Row, kept: &str) -> String {
     };
     let label = if row.entries.is_empty() { "∅".into() } else { escape(&row.entries.join(", ")) };
     let label = label.replace("=ω", "=<span class=\"omega\">ω</span>");
-    let (class, kept) = if row.kept { ("label kept", kept) } else { ("label", "") };
-    let hint = escape(format!("{kept}\n{}", row.hint).trim());
-    format!(
-        "<span class=\"serial\">#{}</span> {step}<span class=\"{class}\" title=\"{hint}\">{label}</span>",
-        row.node
-    )
+    let label = match row.kept {
+        true => format!("<span class=\"label kept\">{label}</span>"),
+        false => format!("<span class=\"label\">{label}</span>"),
+    };
+    match row.covered_by {
+        Some(_) => step + &label,
+        None => format!("<span class=\"serial\">#{}</span> {step}{label}", row.node),
+    }
 }
 
 fn marks(rows: &[Row], i: usize, is_cause: bool) -> String {
@@ -102,6 +107,9 @@ fn marks(rows: &[Row], i: usize, is_cause: bool) -> String {
         html += &format!(
             " <span class=\"pumped\">ω in {places}, from <a href=\"#node-{node}\">#{node}</a></span>"
         );
+    }
+    if let Some(ancestor) = rows[i].covered_by {
+        html += &format!(" <span class=\"aside\">covered by #{}</span>", rows[ancestor].node);
     }
     if is_cause {
         html += " <span class=\"cause\">causes an ω</span>";

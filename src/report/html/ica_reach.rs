@@ -27,7 +27,7 @@ pub(crate) fn page(report: &Report, assessment: Option<&Assessment>) -> String {
     let mut page = Page::new(&file_name(Path::new(report.name)), &subtitle);
     add_answer(&mut page, outcome);
     page.section("The machine");
-    page.raw(&figures::zooming(&machine::diagram(outcome, Room::SVG)));
+    page.raw(&figures::zooming(machine::diagram(outcome, Room::SVG)));
     add_tree(&mut page, outcome);
     add_basis(&mut page, outcome);
     if let Some(assessment) = assessment {
@@ -80,7 +80,7 @@ fn add_tree(page: &mut Page, outcome: &Outcome) {
          Spurious increments reach everything above it. Bold configurations form the basis.",
     );
     excerpt.cuts.iter().for_each(|cut| page.note(cut));
-    page.raw(&figures::folding(&excerpt.rows, "In the basis"));
+    page.raw(&figures::folding(&excerpt.rows));
 }
 
 fn add_basis(page: &mut Page, outcome: &Outcome) {

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::page::{Page, file_name};
+use super::player::Player;
 use super::table::sortable;
 use super::vectors::Vectors;
 use super::{bounds, figures};
@@ -11,13 +12,19 @@ use crate::net::Net;
 use crate::order::Count;
 use crate::report::km_tree::Report;
 use crate::report::markup::shorten;
-use crate::report::picture::excerpt::{NAME_LENGTH, Room};
-use crate::report::picture::{net, tree};
+use crate::report::picture::excerpt::{Excerpt, NAME_LENGTH, Room};
+use crate::report::picture::graph;
+use crate::report::picture::net::Proved;
+use crate::report::picture::tree::Search;
 use crate::report::text::{counted, grouped, listed};
 use crate::sequence::Assessment;
 
 const MOST_LISTED: usize = 12;
 const MOST_PLACES: usize = 1_000;
+/// A larger tree is only listed, since its picture would not fit a window.
+const MOST_DRAWN: usize = 40;
+/// With the net and the tables, this keeps a page under 1 MB.
+const MOST_LISTING_BYTES: usize = 450_000;
 
 /// There is no assessment where acceleration is unsound.
 pub(crate) fn page(path: &Path, report: &Report, assessment: Option<&Assessment>) -> String {
@@ -27,8 +34,15 @@ pub(crate) fn page(path: &Path, report: &Report, assessment: Option<&Assessment>
     let title = shorten(if net.name.is_empty() { file } else { &net.name }, 200);
     let mut page = Page::new(&title, &format!("km-tree on {file}: {}", sizes.join(", ")));
     add_answer(&mut page, report);
-    add_net(&mut page, net, tree);
-    add_tree(&mut page, net, tree);
+    let search = Search { net, tree, construction: report.construction };
+    let (excerpt, listing) = listing(search);
+    let is_unbounded = |&p: &usize| tree.place_bounds()[p] == Some(Count::Omega);
+    let proved = Proved {
+        unbounded: (0..net.places.len()).filter(is_unbounded).collect(),
+        dead: tree.dead_transitions().unwrap_or_default(),
+    };
+    Player { net, proved: &proved, rows: &excerpt.rows }.add_to(&mut page);
+    add_tree(&mut page, search, &excerpt, &listing);
     add_covering_set(&mut page, net, tree);
     add_place_bounds(&mut page, net, tree);
     if let Some(assessment) = assessment {
@@ -90,32 +104,41 @@ fn add_answer(page: &mut Page, report: &Report) {
     ]);
 }
 
-fn add_net(page: &mut Page, net: &Net, tree: &Tree) {
-    let (diagram, cut) = net::diagram(net, tree);
-    page.section("The net");
-    let legend = net::legend(&diagram);
-    if !legend.is_empty() {
-        page.paragraph(&legend);
+/// The part of the tree that is listed, with its markup.
+fn listing(search: Search) -> (Excerpt, String) {
+    let mut room = Room::HTML;
+    loop {
+        let excerpt = search.excerpt(room);
+        let markup = figures::folding(&excerpt.rows);
+        let changes: usize = excerpt.rows.iter().map(|row| row.changes.len()).sum();
+        if markup.len() + 10 * changes <= MOST_LISTING_BYTES || room.nodes <= Room::SVG.nodes {
+            return (excerpt, markup);
+        }
+        room = room.halved();
     }
-    cut.iter().for_each(|cut| page.note(cut));
-    page.raw(&figures::zooming(&diagram));
 }
 
-fn add_tree(page: &mut Page, net: &Net, tree: &Tree) {
-    let excerpt = tree::excerpt(net, tree, Room::HTML);
-    page.section("The tree");
+fn add_tree(page: &mut Page, search: Search, excerpt: &Excerpt, listing: &str) {
+    let is_graph = search.tree.graph().is_some();
+    page.section(if is_graph { "The graph" } else { "The tree" });
     page.paragraph(
-        "Each line is a firing and the marking that it leads to, without its zeros. A marking larger \
-         than an ancestor can be pumped, which gives an ω: point at the line to light up that \
-         ancestor. Bold markings form the covering set.",
+        "Each node is a marking, written as its marked places. A marking larger than an ancestor can \
+         be pumped, which gives an ω: as many tokens as you like. Click a node to see it on the net.",
     );
-    if tree.graph().is_some() {
-        page.paragraph(
-            "This is the graph's spanning tree. --svg and --dot draw its other edges too.",
-        );
+    if is_graph || excerpt.rows.len() <= MOST_DRAWN {
+        page.raw(&figures::zooming(search.diagram(Room::SVG)));
     }
+    if let Some(components) = graph::components(search, Room::SVG) {
+        page.paragraph("The whole graph, with the markings that can reach each other as one node:");
+        page.raw(&figures::zooming(components));
+    }
+    page.paragraph(&format!(
+        "In this list{}, each line is a firing and the marking that it leads to. Bold markings form \
+         the covering set. Point at an ω to light up the ancestor that caused it.",
+        if is_graph { " of the graph's spanning tree" } else { "" },
+    ));
     excerpt.cuts.iter().for_each(|cut| page.note(cut));
-    page.raw(&figures::folding(&excerpt.rows, "In the minimal covering set"));
+    page.raw(listing);
 }
 
 fn add_covering_set(page: &mut Page, net: &Net, tree: &Tree) {

@@ -60,24 +60,28 @@ for (const tree of document.querySelectorAll(".tree")) {
   }
 }
 
-// Diagrams start fitted to the page, unless that would make them unreadable.
+// Diagrams start whole. A small one is enlarged a little.
 for (const frame of document.querySelectorAll(".diagram")) {
   const picture = frame.querySelector("svg");
-  const { width, height } = picture.viewBox.baseVal;
-  const fitted = () => Math.min(1, (frame.clientWidth - 4) / width, 570 / height);
-  let scale = 1;
-  const resize = (next) => {
-    const middle = (frame.scrollLeft + frame.clientWidth / 2) / scale;
-    const centre = (frame.scrollTop + frame.clientHeight / 2) / scale;
-    scale = Math.min(4, Math.max(fitted(), next));
-    picture.setAttribute("width", width * scale);
-    picture.setAttribute("height", height * scale);
-    frame.scrollLeft = middle * scale - frame.clientWidth / 2;
-    frame.scrollTop = centre * scale - frame.clientHeight / 2;
+  const { width } = picture.viewBox.baseVal;
+  const shown = () => picture.getBoundingClientRect().width;
+  const fit = () => {
+    frame.classList.remove("zoomed");
+    picture.style.width = `${1.25 * width}px`;
   };
-  for (const tool of frame.previousElementSibling.querySelectorAll("button")) {
-    tool.addEventListener("click", () => resize(scale * Number(tool.dataset.zoom)));
+  const zoom = (factor) => {
+    const before = picture.getScreenCTM().a * width;
+    const middle = (frame.scrollLeft + frame.clientWidth / 2) / Math.max(before, frame.clientWidth);
+    const centre = (frame.scrollTop + frame.clientHeight / 2) / frame.scrollHeight;
+    fit();
+    if (before * factor <= picture.getScreenCTM().a * width) return;
+    frame.classList.add("zoomed");
+    picture.style.width = `${Math.min(4 * width, before * factor)}px`;
+    frame.scrollLeft = middle * shown() - frame.clientWidth / 2;
+    frame.scrollTop = centre * frame.scrollHeight - frame.clientHeight / 2;
+  };
+  for (const tool of frame.parentNode.querySelectorAll("[data-zoom]")) {
+    tool.addEventListener("click", () => zoom(Number(tool.dataset.zoom)));
   }
-  resize(0.7);
-  frame.scrollTo(0, 0);
+  fit();
 }

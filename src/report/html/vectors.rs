@@ -10,7 +10,9 @@ use crate::report::text::grouped;
 pub(super) const MOST_ROWS: usize = 1_000;
 /// Past this many columns, a vector is written in one cell.
 const MOST_COLUMNS: usize = 48;
-const ENTRIES_IN_A_CELL: usize = 30;
+const ENTRIES_IN_A_CELL: usize = 20;
+/// This many take about 200 KB.
+const MOST_CELLS: usize = 8_000;
 
 /// A set of vectors, each with a tag for the first column.
 pub(super) struct Vectors<'a> {
@@ -23,7 +25,8 @@ pub(super) struct Vectors<'a> {
 
 impl Vectors<'_> {
     pub fn add_to(&self, page: &mut Page, vectors: impl Iterator<Item = (String, Sparse)>) {
-        let rows: Vec<_> = vectors.take(MOST_ROWS).collect();
+        let cells = self.names.len().clamp(1, MOST_COLUMNS);
+        let rows: Vec<_> = vectors.take(MOST_ROWS.min(MOST_CELLS / cells)).collect();
         if rows.len() < self.size {
             let (shown, size, flag) = (grouped(rows.len()), grouped(self.size), self.flag);
             page.note(&format!("Cut down to {shown} of {size}. {flag} lists them all."));

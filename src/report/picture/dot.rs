@@ -3,6 +3,7 @@
 use petgraph::dot::{Config, Dot};
 
 use super::diagram::{Diagram, Edge, Node, Shape, Stroke};
+use crate::order::Count;
 use crate::report::markup::shorten;
 
 /// Graphviz refuses strings of more than 16 KiB.
@@ -32,8 +33,9 @@ impl Diagram {
 fn node_attributes(node: &Node) -> String {
     let text = quoted(&node.lines.join("\n"));
     let shape = match &node.shape {
+        Shape::Circle(Count::ZERO) => format!("label=\"\" xlabel={text} shape=circle style=filled"),
         Shape::Circle(tokens) => {
-            format!("label={} xlabel={text} shape=circle style=filled", quoted(tokens))
+            format!("label=\"{tokens}\" xlabel={text} shape=circle style=filled")
         }
         Shape::Square => format!("label={text} shape=box style=filled"),
         Shape::Rounded => format!("label={text} shape=box style=\"rounded,filled\""),
@@ -45,7 +47,7 @@ fn node_attributes(node: &Node) -> String {
 
 fn edge_attributes(edge: &Edge) -> String {
     let style = match edge.stroke {
-        Stroke::Arrow => "",
+        Stroke::Arrow | Stroke::Faint => "",
         Stroke::Strong => "penwidth=2 ",
         Stroke::Read => "arrowhead=none ",
         Stroke::Inhibitor => "arrowhead=odot ",
@@ -53,7 +55,7 @@ fn edge_attributes(edge: &Edge) -> String {
         Stroke::Skip => "style=dotted ",
         Stroke::Pump => "style=dashed constraint=false ",
     };
-    format!("label={} color=\"{}\" {style}", quoted(&edge.label), edge.stroke.colour())
+    format!("label={} color=\"{}\" {style}", quoted(&edge.label), edge.stroke.tone().colours()[0])
 }
 
 /// A DOT string that shows `text` as it is. Graphviz would expand `\N` and `&lt;` in one.

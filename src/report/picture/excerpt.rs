@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::order::Count;
+use crate::order::{Count, Sparse};
 use crate::report::markup::shorten;
 use crate::report::text::grouped;
 
@@ -12,18 +12,24 @@ pub(crate) const NAME_LENGTH: usize = 48;
 /// How much an output has room for.
 #[derive(Clone, Copy)]
 pub(crate) struct Room {
-    pub(super) nodes: usize,
+    pub nodes: usize,
     /// In one label.
     pub(super) entries: usize,
+    /// Of a graph, whose edges cross where a tree's do not.
+    pub(super) graph_edges: usize,
 }
 
 impl Room {
-    pub const SVG: Self = Self { nodes: 80, entries: 10 };
-    pub const HTML: Self = Self { nodes: 2_000, entries: 14 };
-    pub const DOT: Self = Self { nodes: 10_000, entries: 40 };
+    pub const SVG: Self = Self { nodes: 80, entries: 10, graph_edges: 40 };
+    pub const HTML: Self = Self { nodes: 2_000, entries: 14, graph_edges: 40 };
+    pub const DOT: Self = Self { nodes: 10_000, entries: 40, graph_edges: 30_000 };
 
     pub(super) fn edges(self) -> usize {
         3 * self.nodes
+    }
+
+    pub fn halved(self) -> Self {
+        Self { nodes: self.nodes / 2, ..self }
     }
 }
 
@@ -36,7 +42,7 @@ pub(crate) struct Excerpt {
 
 #[derive(Default)]
 pub(crate) struct Row {
-    /// The node's number in the whole tree.
+    /// The node's number in the whole tree. Covered successors get numbers past its end.
     pub node: usize,
     /// The row of the nearest ancestor that is shown, and the number of steps from it.
     pub above: Option<(usize, usize)>,
@@ -46,8 +52,10 @@ pub(crate) struct Row {
     pub step: String,
     /// The label, as `name=count` and the like.
     pub entries: Vec<String>,
-    /// A tooltip, or nothing.
-    pub hint: String,
+    /// The counts of a net that differ from those of the row above.
+    pub changes: Sparse,
+    /// For a successor that is no node of the tree, the row of the ancestor that covers it.
+    pub covered_by: Option<usize>,
     /// Whether the label is in the covering set or basis.
     pub kept: bool,
     /// The rows of the ancestors that caused an acceleration, each with the places that became ω.
@@ -95,12 +103,18 @@ pub(crate) fn entries(
     vector.iter().take(most).map(entry).chain(rest).collect()
 }
 
+/// As [`entries`], with a bare name for one token.
+pub(super) fn tokens(marking: &[(usize, Count)], names: &[&str], most: usize) -> Vec<String> {
+    let bare = |entry: String| entry.strip_suffix("=1").map(String::from).unwrap_or(entry);
+    entries(marking, names, most).into_iter().map(bare).collect()
+}
+
 pub(crate) fn children(count: usize) -> String {
     if count == 1 { "1 child".into() } else { format!("{} children", grouped(count)) }
 }
 
 /// The entries of `new` that differ from `old`, with zeros.
-pub(super) fn changes(old: &[(usize, Count)], new: &[(usize, Count)]) -> Vec<(usize, Count)> {
+pub(super) fn changes(old: &[(usize, Count)], new: &[(usize, Count)]) -> Sparse {
     let emptied = old.iter().filter(|entry| new.binary_search_by_key(&entry.0, |e| e.0).is_err());
     let changed = new.iter().filter(|entry| old.binary_search(entry).is_err());
     let mut changes: Vec<_> =

@@ -1,18 +1,18 @@
-//! From a diagram to coordinates: how large each thing is, and which way each edge runs.
+//! From a diagram to coordinates: how large each thing is, and which layout is the clearest.
 
-use petgraph::visit::EdgeRef;
-
-use super::diagram::{Diagram, Node, Shape, Stroke};
-use super::layout::{self, Extent, Layout, Link, Spot, label_bend};
+use super::diagram::{Diagram, Node, Placement, Shape};
+use super::free;
+use super::layout::Flow;
+use super::plane::{Point, Rectangle, Segment, cross, distance};
 
 pub(super) const LINE_HEIGHT: f64 = 15.0;
 /// The gap between a thing and the text beside it.
-const PADDING: f64 = 5.0;
-/// How far an edge from a node to itself stands out.
-const LOOP: f64 = 22.0;
-
-/// `(x, y)`, or a width and a height.
-pub(super) type Point = (f64, f64);
+pub(super) const PADDING: f64 = 4.0;
+/// The diameter of a place, and the side of a transition.
+pub(super) const PLACE: f64 = 32.0;
+const TRANSITION: f64 = 24.0;
+/// A picture larger than this has to be shrunk to fit a slide or a window.
+const SCREEN: Point = (1100.0, 620.0);
 
 pub(super) struct Geometry {
     pub size: Point,
@@ -38,177 +38,68 @@ pub(super) struct Route {
 /// The room for some lines at 12 pixels. No font is at hand, so widths are generous guesses.
 pub(super) fn text_size<'a>(lines: impl Iterator<Item = &'a str>) -> Point {
     let width = |c: char| match c {
-        'i' | 'j' | 'l' | 't' | 'f' | 'r' | 'I' | ' ' | ',' | '.' | ':' | '\'' => 4.2,
-        'm' | 'w' | 'M' | 'W' | '=' | 'ω' | '…' | '\u{2e80}'.. => 11.0,
+        'i' | 'j' | 'l' | 't' | 'f' | 'r' | 'I' | ' ' | ',' | '.' | ':' | '\'' => 3.9,
+        'm' | 'w' | 'M' | 'W' | 'ω' | '…' | '\u{2e80}'.. => 11.0,
         'A'..='Z' => 8.6,
-        _ => 7.3,
+        _ => 7.0,
     };
     let widths = lines.map(|line| line.chars().map(width).sum::<f64>());
     widths.fold((0.0, 0.0), |(w, h), line| (line.max(w), h + LINE_HEIGHT))
 }
 
-/// Lays the diagram out downward or to the right, whichever fits a screen better.
-pub(super) fn arrange(diagram: &Diagram) -> Geometry {
-    let [down, right] = [true, false].map(|downward| Flow { downward }.arrange(diagram));
-    let screens = |geometry: &Geometry| (geometry.size.0 / 1100.0).max(geometry.size.1 / 700.0);
-    if screens(&down) <= screens(&right) { down } else { right }
-}
-
-#[derive(Clone, Copy)]
-struct Flow {
-    downward: bool,
-}
-
-impl Flow {
-    /// Turns `(along, across)` into `(x, y)`, and back.
-    fn turn(self, (a, b): Point) -> Point {
-        if self.downward { (b, a) } else { (a, b) }
-    }
-
-    fn arrange(self, diagram: &Diagram) -> Geometry {
-        let graph = &diagram.graph;
-        let shapes: Vec<Point> = graph.node_weights().map(|n| self.turn(shape_size(n))).collect();
-        let mut extents: Vec<Extent> = (shapes.iter())
-            .map(|&(along, across)| Extent { along, before: across / 2.0, after: across / 2.0 })
-            .collect();
-        let text_offsets: Vec<f64> = (graph.node_weights().zip(&mut extents))
-            .map(|(node, extent)| match node.shape {
-                Shape::Circle(_) => self.set_beside(extent, node.lines.iter().map(String::as_str)),
-                _ => 0.0,
-            })
-            .collect();
-        let (mut links, mut label_offsets) = (Vec::new(), Vec::new());
-        for edge in graph.edge_references() {
-            let (a, b) = (edge.source().index(), edge.target().index());
-            let lines = edge.weight().label.lines();
-            if a == b {
-                label_offsets.push(self.set_loop(&mut extents[a], lines));
-            } else {
-                let mut label = Extent::default();
-                label_offsets.push(self.set_beside(&mut label, lines));
-                let pull = if edge.weight().stroke == Stroke::Pump { 0.2 } else { 1.0 };
-                links.push(Link { from: a.min(b), to: a.max(b), label, pull });
-            }
-        }
-        let layout = layout::arrange(&extents, &links);
-        let beside = |spot: Spot, offset: f64| self.turn((spot.along, spot.across + offset));
-        let mut linked =
-            (links.iter().zip(&layout.bends)).zip(ports(&links, &layout, &shapes, diagram));
-        let routes = graph.edge_references().zip(label_offsets).filter_map(|(edge, offset)| {
-            let (a, b) = (edge.source().index(), edge.target().index());
-            let (mut curve, text) = if a == b {
-                (
-                    own_loop(layout.nodes[a], shapes[a], offset.signum()),
-                    beside(layout.nodes[a], offset),
-                )
-            } else {
-                let ((link, bends), ends) = linked.next()?;
-                let spots = [layout.nodes[link.from], layout.nodes[link.to]];
-                (through(ends, spots, bends), beside(bends[label_bend(bends.len())], offset))
-            };
-            if a > b {
-                curve.reverse();
-            }
-            Some(Route { curve: curve.into_iter().map(|point| self.turn(point)).collect(), text })
-        });
-        let frame = |((&spot, &size), offset)| Frame {
-            centre: beside(spot, 0.0),
-            size: self.turn(size),
-            text: beside(spot, offset),
-        };
-        Geometry {
-            size: self.turn((layout.along, layout.across)),
-            edges: routes.collect(),
-            nodes: layout.nodes.iter().zip(&shapes).zip(text_offsets).map(frame).collect(),
-        }
-    }
-
-    /// Makes room for a loop and its label on the freer side of a node, like [`Flow::set_beside`].
-    fn set_loop<'a>(self, extent: &mut Extent, lines: impl Iterator<Item = &'a str>) -> f64 {
-        let mirrored = extent.before < extent.after;
-        let mirror =
-            |e: Extent| if mirrored { Extent { before: e.after, after: e.before, ..e } } else { e };
-        let mut room = mirror(*extent);
-        room.after += LOOP;
-        let offset = self.set_beside(&mut room, lines);
-        *extent = mirror(room);
-        if mirrored { -offset } else { offset }
-    }
-
-    /// Makes room for text after an item. Returns how far across the text's centre lies.
-    fn set_beside<'a>(self, extent: &mut Extent, lines: impl Iterator<Item = &'a str>) -> f64 {
-        let (along, across) = self.turn(text_size(lines));
-        extent.along = extent.along.max(along);
-        extent.after += if across > 0.0 { PADDING + across } else { 0.0 };
-        extent.after - across / 2.0
-    }
-}
-
-fn shape_size(node: &Node) -> Point {
-    let (width, height) = text_size(node.lines.iter().map(String::as_str));
+pub(super) fn shape_size(node: &Node) -> Point {
+    let (width, height) = text_size(node.text());
     match &node.shape {
-        Shape::Circle(tokens) => {
-            let diameter = (text_size(tokens.lines()).0 + 8.0).max(30.0);
-            (diameter, diameter)
-        }
-        Shape::Square | Shape::Rounded => ((width + 16.0).max(28.0), height + 11.0),
+        Shape::Circle(_) => (PLACE, PLACE),
+        Shape::Square => (TRANSITION, TRANSITION),
+        Shape::Rounded => ((width + 16.0).max(28.0), height + 11.0),
         Shape::Doubled => (width + 24.0, height + 18.0),
     }
 }
 
-/// Where each link leaves and enters its nodes. The links on one side of a node are spread over it.
-fn ports(links: &[Link], layout: &Layout, shapes: &[Point], diagram: &Diagram) -> Vec<[Point; 2]> {
-    let mut ends = Vec::new();
-    for (i, (link, bends)) in links.iter().zip(&layout.bends).enumerate() {
-        ends.push(((link.from, 0), bends[0].across, i));
-        ends.push(((link.to, 1), bends[bends.len() - 1].across, i));
+pub(super) fn arrange(diagram: &Diagram) -> Geometry {
+    if let Placement::Drawn { centres, bends } = &diagram.placement
+        && let Some(drawn) = free::as_drawn(diagram, centres, bends)
+    {
+        return drawn;
     }
-    ends.sort_by(|a, b| a.0.cmp(&b.0).then(a.1.total_cmp(&b.1)));
-    let mut ports = vec![[(0.0, 0.0); 2]; links.len()];
-    for together in ends.chunk_by(|a, b| a.0 == b.0) {
-        let (node, end) = together[0].0;
-        let (spot, (along, across)) = (layout.nodes[node], shapes[node]);
-        let spacing = (across * 0.9 / together.len() as f64).min(16.0);
-        for (k, &(_, _, link)) in together.iter().enumerate() {
-            let offset = (k as f64 - (together.len() - 1) as f64 / 2.0) * spacing;
-            let depth = match diagram.graph.raw_nodes()[node].weight.shape {
-                Shape::Circle(_) => (along * along / 4.0 - offset * offset).sqrt(),
-                _ => along / 2.0,
+    let mut layouts = Vec::from([true, false].map(|downward| Flow { downward }.arrange(diagram)));
+    if !matches!(diagram.placement, Placement::Layered) {
+        layouts.reverse();
+        layouts.extend(free::layouts(diagram));
+    }
+    let costs: Vec<f64> = layouts.iter().map(|layout| layout.cost(diagram)).collect();
+    let best = (0..costs.len()).min_by(|&a, &b| costs[a].total_cmp(&costs[b]));
+    layouts.swap_remove(best.unwrap_or(0))
+}
+
+impl Route {
+    /// The curve as straight pieces.
+    pub fn segments(&self) -> impl Iterator<Item = Segment> + Clone {
+        self.curve.windows(4).step_by(3).map(|cubic| [cubic[0], cubic[3]])
+    }
+}
+
+impl Geometry {
+    /// How hard the picture is to read. Crossings hurt most (Purchase, 1997), then long edges, edges
+    /// that hide behind a node, and small print.
+    fn cost(&self, diagram: &Diagram) -> f64 {
+        let routes: Vec<(Rectangle, Vec<Segment>)> = (self.edges.iter())
+            .map(|edge| (Rectangle::around(edge.curve.iter().copied()), edge.segments().collect()))
+            .collect();
+        let (mut faults, mut length) = (0, 0.0);
+        for (i, ((around, own), edge)) in routes.iter().zip(diagram.graph.raw_edges()).enumerate() {
+            length += own.iter().map(|&[a, b]| distance(a, b)).sum::<f64>();
+            let near = routes[..i].iter().filter(|other| other.0.overlaps(*around));
+            let crosses = |other: &Segment| own.iter().any(|&segment| cross(segment, *other));
+            faults += near.filter(|other| other.1.iter().any(crosses)).count();
+            let ends = [edge.source().index(), edge.target().index()];
+            let hides = |&(node, &Frame { centre, size, .. }): &(usize, &Frame)| {
+                !ends.contains(&node) && own.iter().any(|&s| Rectangle { centre, size }.meets(s))
             };
-            ports[link][end] =
-                (spot.along + if end == 0 { depth } else { -depth }, spot.across + offset);
+            faults += 3 * self.nodes.iter().enumerate().filter(hides).count();
         }
+        let shrunk = (self.size.0 / SCREEN.0).max(self.size.1 / SCREEN.1);
+        (faults as f64 + length / 250.0 + 1.0) * shrunk.max(1.0)
     }
-    ports
-}
-
-/// A cubic B-spline whose control points keep it in its lane through each layer.
-fn through([start, end]: [Point; 2], [first, last]: [Spot; 2], bends: &[Spot]) -> Vec<Point> {
-    let mut guides = vec![start; 3];
-    let (leaves, enters) = (first.along + first.thickness / 2.0, last.along - last.thickness / 2.0);
-    guides.extend((leaves - start.0 > PADDING).then_some((leaves, start.1)));
-    for bend in bends.iter().filter(|bend| bend.thickness > 0.0) {
-        let sides: &[f64] =
-            if bend.thickness > LINE_HEIGHT { &[-0.5, 0.0, 0.5] } else { &[-0.5, 0.5] };
-        guides.extend(sides.iter().map(|side| (bend.along + side * bend.thickness, bend.across)));
-    }
-    guides.extend((end.0 - enters > PADDING).then_some((enters, end.1)));
-    guides.extend([end; 3]);
-    let mut curve = vec![start];
-    for window in guides[1..].windows(3) {
-        let blend = |weights: [f64; 3]| {
-            let parts = window.iter().zip(weights);
-            parts.fold((0.0, 0.0), |sum, (at, w)| (sum.0 + at.0 * w / 6.0, sum.1 + at.1 * w / 6.0))
-        };
-        curve.extend([[4.0, 2.0, 0.0], [2.0, 4.0, 0.0], [1.0, 4.0, 1.0]].map(blend));
-    }
-    curve
-}
-
-/// A loop after the node, or before it if `side` is negative.
-fn own_loop(spot: Spot, (_, across): Point, side: f64) -> Vec<Point> {
-    let points = [(-6.0, 0.0), (-16.0, LOOP * 1.3), (16.0, LOOP * 1.3), (6.0, 0.0)];
-    points
-        .map(|(along, out)| (spot.along + along, spot.across + side * (across / 2.0 + out)))
-        .into()
 }

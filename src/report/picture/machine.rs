@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use petgraph::graph::{DiGraph, NodeIndex};
 use petgraph::visit::{Bfs, Walker};
 
-use super::diagram::{Diagram, Edge, Node, Shape, Stroke, Tone};
+use super::diagram::{Diagram, Edge, Key, Node, Shape, Stroke, Tone};
 use super::excerpt::{Excerpt, NAME_LENGTH, Room, entries, skeleton};
 use crate::ica::{Machine, Outcome, ROOT};
 use crate::report::markup::shorten;
@@ -103,7 +103,7 @@ fn node(outcome: &Outcome, state: usize, room: Room) -> Node {
     };
     let shape =
         if machine.finals.binary_search(&state).is_ok() { Shape::Doubled } else { Shape::Rounded };
-    Node { shape, tone, lines, hint: String::new() }
+    Node { shape, tone, lines, hint: String::new(), key: Key::None }
 }
 
 /// The first few of `count` lines, and how many more there are.

@@ -4,17 +4,20 @@ use std::collections::VecDeque;
 
 use petgraph::graph::NodeIndex;
 
-use super::diagram::{Diagram, Edge, Node, Shape, Stroke, Tone};
+use super::diagram::{Diagram, Edge, Key, Node, Placement, Shape, Stroke, Tone, wrap};
 use super::excerpt::NAME_LENGTH;
-use crate::karp_miller::Tree;
 use crate::net::{Net, Transition};
 use crate::order::Count;
 use crate::report::markup::shorten;
 use crate::report::text::{counted, grouped};
 
-/// A net within these numbers is drawn whole. Of a larger one, a third as much is readable.
-const MOST_NODES: usize = 150;
-const MOST_ARCS: usize = 270;
+/// A net within these numbers is drawn whole.
+const MOST_NODES: usize = 200;
+const MOST_ARCS: usize = 400;
+/// The nodes and arcs shown of a larger one, which is about what can be read without zooming.
+const PART: (usize, usize) = (50, 80);
+/// A name of this many characters fits between two neighbours.
+const LINE_LENGTH: usize = 15;
 
 /// An arc of one transition.
 struct Arc {
@@ -23,19 +26,25 @@ struct Arc {
     edge: Edge,
 }
 
-/// The diagram, with unbounded places and dead transitions marked, and a sentence if it is cut down.
-pub(crate) fn diagram(net: &Net, tree: &Tree) -> (Diagram, Option<String>) {
+/// What an answer has proved of the nodes. Both lists are sorted, and need not be whole.
+#[derive(Default)]
+pub(crate) struct Proved {
+    pub unbounded: Vec<usize>,
+    pub dead: Vec<usize>,
+}
+
+/// The diagram, as its author drew it if the file tells, and a sentence if it is cut down.
+pub(crate) fn diagram(net: &Net, proved: &Proved) -> (Diagram, Option<String>) {
     let size = net.places.len() + net.transitions.len();
     let whole = size <= MOST_NODES
         && net.transitions.iter().map(|t| arcs(t).len()).sum::<usize>() <= MOST_ARCS;
-    let most_arcs = if whole { MOST_ARCS } else { MOST_ARCS / 3 };
-    let most_nodes = if whole { MOST_NODES } else { MOST_NODES / 3 };
+    let (most_nodes, most_arcs) = if whole { (MOST_NODES, MOST_ARCS) } else { PART };
     let (places, transitions) = (net.place_labels(), net.transition_labels());
-    let dead = tree.dead_transitions().unwrap_or_default();
-    let mut diagram = Diagram { title: "The net".into(), ..Diagram::default() };
+    let mut diagram =
+        Diagram { title: "The net".into(), placement: Placement::Clearest, ..Diagram::default() };
     let graph = &mut diagram.graph;
     let mut drawn: Vec<Option<NodeIndex>> = vec![None; net.places.len()];
-    let place_node = |p: usize| place(net, p, places[p], tree.place_bounds()[p]);
+    let place_node = |p: usize| place(net, p, places[p], proved);
     let mut fired = 0;
     for t in flow_order(net) {
         if !whole && (graph.node_count() >= most_nodes || graph.edge_count() >= most_arcs) {
@@ -46,8 +55,7 @@ pub(crate) fn diagram(net: &Net, tree: &Tree) -> (Diagram, Option<String>) {
         for arc in arcs.iter().filter(|arc| arc.leaves_place) {
             drawn[arc.place].get_or_insert_with(|| graph.add_node(place_node(arc.place)));
         }
-        let node =
-            graph.add_node(transition(transitions[t], dead.binary_search(&t).is_ok(), hidden));
+        let node = graph.add_node(transition(t, transitions[t], proved, hidden));
         for Arc { place, leaves_place, edge } in arcs {
             let place = *drawn[place].get_or_insert_with(|| graph.add_node(place_node(place)));
             let (from, to) = if leaves_place { (place, node) } else { (node, place) };
@@ -76,7 +84,7 @@ pub(crate) fn legend(diagram: &Diagram) -> String {
     let stroke = |stroke| diagram.graph.edge_weights().any(|edge| edge.stroke == stroke);
     let sentences = [
         (tone(Tone::Omega), "Orange places are unbounded."),
-        (tone(Tone::Faint), "Grey transitions never fire."),
+        (tone(Tone::Faint), "Grey, dashed transitions never fire."),
         (stroke(Stroke::Read), "A line without a head needs tokens and leaves them."),
         (stroke(Stroke::Inhibitor), "A line that ends in a ring inhibits."),
         (stroke(Stroke::Update), "Dashed arrows are resets, transfers and other affine updates."),
@@ -113,31 +121,36 @@ fn flow_order(net: &Net) -> Vec<usize> {
     order
 }
 
-fn place(net: &Net, p: usize, name: &str, bound: Option<Count>) -> Node {
-    let place = &net.places[p];
-    let tokens = match place.initial {
-        Count::ZERO => String::new(),
-        Count::Finite(1) => "●".into(),
-        count => count.to_string(),
-    };
+fn place(net: &Net, p: usize, name: &str, proved: &Proved) -> Node {
+    let (place, is_unbounded) = (&net.places[p], proved.unbounded.binary_search(&p).is_ok());
     let capacity = place.capacity.map(|n| format!("capacity {n}"));
-    let bound_text = bound.map_or("unknown".into(), |bound| bound.to_string());
     Node {
-        shape: Shape::Circle(tokens),
-        tone: if bound == Some(Count::Omega) { Tone::Omega } else { Tone::Plain },
-        lines: [shorten(name, NAME_LENGTH / 2)].into_iter().chain(capacity).collect(),
-        hint: format!("{}\ninitially {}, bound {bound_text}", shorten(name, 200), place.initial),
+        shape: Shape::Circle(place.initial),
+        tone: if is_unbounded { Tone::Omega } else { Tone::Plain },
+        lines: name_lines(name).into_iter().chain(capacity).collect(),
+        hint: shorten(name, 200) + if is_unbounded { "\nunbounded" } else { "" },
+        key: Key::Place(p),
     }
 }
 
-fn transition(name: &str, is_dead: bool, hidden_arcs: usize) -> Node {
+fn transition(t: usize, name: &str, proved: &Proved, hidden_arcs: usize) -> Node {
+    let is_dead = proved.dead.binary_search(&t).is_ok();
     let hidden = (hidden_arcs > 0).then(|| format!("({} not shown)", counted(hidden_arcs, "arc")));
     Node {
         shape: Shape::Square,
         tone: if is_dead { Tone::Faint } else { Tone::Strong },
-        lines: [shorten(name, NAME_LENGTH / 2)].into_iter().chain(hidden).collect(),
+        lines: name_lines(name).into_iter().chain(hidden).collect(),
         hint: shorten(name, 200) + if is_dead { "\nnever fires" } else { "" },
+        key: Key::Transition(t),
     }
+}
+
+/// A name in a few short lines, broken after its spaces and underscores.
+fn name_lines(name: &str) -> Vec<String> {
+    let name = shorten(name, NAME_LENGTH).replace(char::is_whitespace, " ");
+    let words: Vec<String> =
+        name.split_inclusive([' ', '_']).map(|word| shorten(word, NAME_LENGTH / 2)).collect();
+    wrap(&words, "", LINE_LENGTH).iter().map(|line| line.trim().into()).collect()
 }
 
 fn arcs(transition: &Transition) -> Vec<Arc> {

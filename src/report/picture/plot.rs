@@ -8,8 +8,8 @@ const LEFT: f64 = 72.0;
 const RIGHT: f64 = WIDTH - 24.0;
 const TOP: f64 = 12.0;
 const BOTTOM: f64 = 320.0;
-/// Colours that stay apart under the common kinds of colour blindness.
-const COLOURS: [&str; 6] = ["#1f5fbf", "#d55e00", "#009e73", "#cc79a7", "#56b4e9", "#6b6b6b"];
+/// Colours that stay apart under the common kinds of colour blindness, on white and on black.
+const COLOURS: [&str; 6] = ["#2f7ae0", "#d55e00", "#009e73", "#cc79a7", "#56b4e9", "#858585"];
 
 pub(crate) struct Plot {
     pub x: Axis,
@@ -71,13 +71,13 @@ fn grid(x: &Scale, y: &Scale) -> String {
     let mut svg = String::new();
     for (at, label) in x.ticks() {
         svg += &format!(
-            "<path d=\"M{at:.1} {TOP}V{BOTTOM}\" stroke=\"#e6e9ee\"/>\
+            "<path class=\"grid\" d=\"M{at:.1} {TOP}V{BOTTOM}\" stroke=\"#e6e9ee\"/>\
              <text x=\"{at:.1}\" y=\"{BOTTOM}\" dy=\"17\" text-anchor=\"middle\">{label}</text>\n"
         );
     }
     for (at, label) in y.ticks() {
         svg += &format!(
-            "<path d=\"M{LEFT} {at:.1}H{RIGHT}\" stroke=\"#e6e9ee\"/>\
+            "<path class=\"grid\" d=\"M{LEFT} {at:.1}H{RIGHT}\" stroke=\"#e6e9ee\"/>\
              <text x=\"{LEFT}\" y=\"{at:.1}\" dx=\"-7\" dy=\"4\" text-anchor=\"end\">{label}</text>\n"
         );
     }

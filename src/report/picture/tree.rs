@@ -1,60 +1,90 @@
-//! A Karp–Miller tree or coverability graph, cut down to an excerpt and drawn.
+//! A Karp–Miller tree, cut down to an excerpt and drawn.
 
 use std::collections::BTreeSet;
 
 use petgraph::graph::NodeIndex;
-use petgraph::visit::EdgeRef;
 
-use super::diagram::{Diagram, Edge, Node, Shape, Stroke, Tone, wrap};
-use super::excerpt::{Excerpt, NAME_LENGTH, Room, Row, changes, children, entries, skeleton};
-use crate::karp_miller::Tree;
+use super::diagram::{Diagram, Edge, Key, Node, Shape, Stroke, Tone, wrap};
+use super::excerpt::{
+    Excerpt, NAME_LENGTH, Room, Row, changes, children, entries, skeleton, tokens,
+};
+use super::{covered, graph};
+use crate::karp_miller::{Construction, Tree};
 use crate::net::Net;
 use crate::report::markup::shorten;
 use crate::report::text::{counted, grouped, listed};
 
-const HINT_ENTRIES: usize = 24;
-const LINE_LENGTH: usize = 30;
+/// Labels break after about this many characters, which keeps the boxes near a square.
+const LINE_LENGTH: usize = 24;
 
-pub(crate) fn excerpt(net: &Net, tree: &Tree, room: Room) -> Excerpt {
-    let (places, transitions) = (net.place_labels(), net.transition_labels());
-    let (chosen, mut cuts) = choose(tree, room.nodes);
-    let mut rows = skeleton(&chosen, tree.node_count(), |node| Some(tree.parent(node)?.0));
-    let nodes: Vec<usize> = chosen.into_iter().collect();
-    let row_of = |node: usize| nodes.binary_search(&node).ok();
-    let wide = nodes.iter().any(|&node| tree.marking(node).len() > room.entries);
-    if wide {
-        cuts.push("Labels are long, so each node shows only what changed on the way to it.".into());
-    }
-    for row in &mut rows {
-        let marking = tree.marking(row.node);
-        row.entries = match row.above.filter(|_| wide) {
-            Some((above, _)) => {
-                let changes = changes(&tree.marking(nodes[above]), &marking);
-                entries(&changes, &places, room.entries)
-            }
-            None => entries(&marking, &places, room.entries),
+/// A tree with what it was built from.
+#[derive(Clone, Copy)]
+pub(crate) struct Search<'a> {
+    pub net: &'a Net,
+    pub tree: &'a Tree,
+    pub construction: Construction,
+}
+
+impl Search<'_> {
+    /// The tree, or the graph if that was built.
+    pub fn diagram(self, room: Room) -> Diagram {
+        let mut diagram = match self.tree.graph() {
+            Some(graph) => graph::diagram(self, graph, room),
+            None => draw(self.excerpt(room)),
         };
+        let stop = self.tree.stop().map(|stop| format!("Incomplete: stopped by {stop}."));
+        diagram.notes.splice(0..0, stop);
+        diagram
+    }
+
+    pub fn excerpt(self, room: Room) -> Excerpt {
+        let (chosen, mut cuts) = choose(self.tree, room.nodes);
+        let mut rows = self.rows(&chosen);
+        let wide = chosen.iter().any(|&node| self.tree.marking(node).len() > room.entries);
         if wide {
-            row.hint = entries(&marking, &places, HINT_ENTRIES).join(", ");
+            cuts.push("Labels are long, so each node shows only what changed on the way.".into());
         }
-        if let Some((_, transition)) = tree.parent(row.node) {
-            row.step = shorten(transitions[transition], NAME_LENGTH);
+        let places = self.net.place_labels();
+        for row in &mut rows {
+            row.entries = match row.above {
+                Some(_) if wide => entries(&row.changes, &places, room.entries),
+                _ => tokens(&self.tree.marking(row.node), &places, room.entries),
+            };
         }
-        let mut leaps: Vec<_> = tree.accelerations(row.node).collect();
-        leaps.sort_unstable();
-        for same in leaps.chunk_by(|a, b| a.0 == b.0) {
-            let names = same.iter().filter_map(|leap| places.get(leap.1));
-            let names = listed(names.map(|name| shorten(name, NAME_LENGTH)), 3);
-            row.causes.extend(row_of(same[0].0).map(|ancestor| (ancestor, names)));
+        if self.construction == Construction::Full && self.tree.is_accelerated() {
+            cuts.extend(covered::add_leaves(self, &mut rows, room, wide));
         }
+        Excerpt { rows, cuts }
     }
-    let mut unmarked = nodes.iter().zip(&mut rows).peekable();
-    for kept in tree.visibly_maximal_nodes() {
-        while let Some((&node, row)) = unmarked.next_if(|(node, _)| **node <= kept) {
-            row.kept = node == kept;
+
+    /// A row for each of some nodes, with all but its entries.
+    pub(super) fn rows(self, chosen: &BTreeSet<usize>) -> Vec<Row> {
+        let Self { net, tree, .. } = self;
+        let (places, transitions) = (net.place_labels(), net.transition_labels());
+        let mut rows = skeleton(chosen, tree.node_count(), |node| Some(tree.parent(node)?.0));
+        let nodes: Vec<usize> = chosen.iter().copied().collect();
+        for row in &mut rows {
+            let above = row.above.map(|(above, _)| tree.marking(nodes[above]));
+            row.changes = changes(above.as_deref().unwrap_or_default(), &tree.marking(row.node));
+            if let Some((_, transition)) = tree.parent(row.node) {
+                row.step = shorten(transitions[transition], NAME_LENGTH);
+            }
+            let mut gained: Vec<_> = tree.accelerations(row.node).collect();
+            gained.sort_unstable();
+            for same in gained.chunk_by(|a, b| a.0 == b.0) {
+                let names = same.iter().filter_map(|gain| places.get(gain.1));
+                let names = listed(names.map(|name| shorten(name, NAME_LENGTH)), 3);
+                row.causes.extend(nodes.binary_search(&same[0].0).map(|cause| (cause, names)));
+            }
         }
+        let mut unmarked = rows.iter_mut().peekable();
+        for kept in tree.visibly_maximal_nodes() {
+            while let Some(row) = unmarked.next_if(|row| row.node <= kept) {
+                row.kept = row.node == kept;
+            }
+        }
+        rows
     }
-    Excerpt { rows, cuts }
 }
 
 /// The first nodes, the first accelerations and the end of the longest branch, each with the
@@ -91,77 +121,59 @@ fn choose(tree: &Tree, most: usize) -> (BTreeSet<usize>, Vec<String>) {
     (chosen, vec![cut])
 }
 
-pub(crate) fn diagram(net: &Net, tree: &Tree, room: Room) -> Diagram {
-    let Excerpt { rows, cuts } = excerpt(net, tree, room);
-    let title = if tree.graph().is_some() { "Coverability graph" } else { "Karp–Miller tree" };
-    let mut diagram = Diagram { title: title.into(), ..Diagram::default() };
-    rows.iter().for_each(|row| _ = diagram.graph.add_node(node(row)));
-    let mut join = |from, to, label: String, stroke| {
-        diagram.graph.add_edge(NodeIndex::new(from), NodeIndex::new(to), Edge { label, stroke });
-    };
+fn draw(Excerpt { rows, cuts }: Excerpt) -> Diagram {
+    let hidden =
+        |row: &Row| (row.hidden > 0).then(|| format!("({} not shown)", children(row.hidden)));
+    let mut diagram = nodes_and_pumps("Karp–Miller tree", &rows, hidden);
     for (i, row) in rows.iter().enumerate() {
-        match row.above {
-            None => {}
-            Some((above, 1)) => join(above, i, row.step.clone(), Stroke::Arrow),
-            Some((above, steps)) => join(above, i, counted(steps, "step"), Stroke::Skip),
-        }
+        let Some((above, steps)) = row.above else { continue };
+        let edge = match steps {
+            1 if row.covered_by.is_some() => {
+                Edge { label: row.step.clone(), stroke: Stroke::Faint }
+            }
+            1 => Edge { label: row.step.clone(), stroke: Stroke::Arrow },
+            _ => Edge { label: counted(steps, "step"), stroke: Stroke::Skip },
+        };
+        diagram.graph.add_edge(NodeIndex::new(above), NodeIndex::new(i), edge);
     }
-    for (i, row) in rows.iter().enumerate() {
-        for (ancestor, places) in &row.causes {
-            join(*ancestor, i, format!("ω in {places}"), Stroke::Pump);
-        }
+    if rows.iter().any(|row| row.covered_by.is_some()) {
+        diagram.notes.push("Faint: a successor that an ancestor covers, which ends there.".into());
     }
-    let others = other_edges(net, tree, &rows);
-    let left_out = others.len().saturating_sub(room.edges() - room.nodes);
-    for (from, to, label) in &others[..others.len() - left_out] {
-        join(*from, *to, label.clone(), Stroke::Arrow);
-    }
-    let notes = [
-        tree.stop().map(|stop| format!("Incomplete: stopped by {stop}.")),
-        rows.iter().any(|row| row.kept).then(|| "Blue: the minimal covering set.".into()),
-        (rows.iter().any(|row| !row.causes.is_empty()))
-            .then(|| "Dashed: from an ancestor to the node that it accelerated.".into()),
-        (left_out > 0)
-            .then(|| format!("{} between these nodes left out.", counted(left_out, "edge"))),
-    ];
-    diagram.notes = notes.into_iter().flatten().chain(cuts).collect();
+    diagram.notes.extend(cuts);
     diagram
 }
 
-fn node(row: &Row) -> Node {
-    let mut lines = wrap(&row.entries, LINE_LENGTH);
-    if lines.is_empty() {
-        lines.push("∅".into());
-    }
-    lines.extend((row.hidden > 0).then(|| format!("({} not shown)", children(row.hidden))));
-    let tone = match row {
-        Row { kept: true, .. } => Tone::Strong,
-        Row { causes, .. } if !causes.is_empty() => Tone::Omega,
-        _ => Tone::Plain,
-    };
-    Node { shape: Shape::Rounded, tone, lines, hint: row.hint.clone() }
-}
-
-/// The edges of a coverability graph that join two rows and are not in its spanning tree. Parallel
-/// ones are merged.
-fn other_edges(net: &Net, tree: &Tree, rows: &[Row]) -> Vec<(usize, usize, String)> {
-    let Some(graph) = tree.graph() else { return Vec::new() };
-    let names = net.transition_labels();
-    let mut edges = Vec::new();
-    for (from, row) in rows.iter().enumerate().filter(|(_, row)| row.node < graph.node_count()) {
-        for edge in graph.edges(NodeIndex::new(row.node)) {
-            let (target, transition) = (edge.target().index(), *edge.weight() as usize);
-            if let Ok(to) = rows.binary_search_by_key(&target, |row| row.node)
-                && tree.parent(target) != Some((row.node, transition))
-            {
-                edges.push((from, to, transition));
-            }
+/// The rows as nodes, each with a last line on what is `hidden`, and their accelerations as edges.
+pub(super) fn nodes_and_pumps(
+    title: &str,
+    rows: &[Row],
+    hidden: impl Fn(&Row) -> Option<String>,
+) -> Diagram {
+    let mut diagram = Diagram { title: title.into(), ..Diagram::default() };
+    for row in rows {
+        let mut lines = wrap(&row.entries, ", ", LINE_LENGTH);
+        lines.extend(lines.is_empty().then(|| "∅".into()));
+        lines.extend(hidden(row));
+        let tone = match row {
+            Row { kept: true, .. } => Tone::Strong,
+            Row { covered_by: Some(_), .. } => Tone::Faint,
+            Row { causes, .. } if !causes.is_empty() => Tone::Omega,
+            _ => Tone::Plain,
+        };
+        let (shape, key) = (Shape::Rounded, Key::Marking(row.node));
+        let node = diagram.graph.add_node(Node { shape, tone, lines, hint: String::new(), key });
+        for (ancestor, places) in &row.causes {
+            let edge = Edge { label: format!("ω in {places}"), stroke: Stroke::Pump };
+            diagram.graph.add_edge(NodeIndex::new(*ancestor), node, edge);
         }
     }
-    edges.sort_unstable();
-    let merge = |same: &[(usize, usize, usize)]| {
-        let labels = same.iter().map(|edge| shorten(names[edge.2], NAME_LENGTH));
-        (same[0].0, same[0].1, listed(labels, 4))
-    };
-    edges.chunk_by(|a, b| (a.0, a.1) == (b.0, b.1)).map(merge).collect()
+    let notes = [
+        (rows.iter().any(|row| row.kept), "Blue: the minimal covering set."),
+        (
+            diagram.graph.edge_count() > 0,
+            "Dashed: from an ancestor to the node that it accelerated.",
+        ),
+    ];
+    diagram.notes = notes.iter().filter(|note| note.0).map(|note| note.1.into()).collect();
+    diagram
 }

@@ -5,8 +5,11 @@
 //! take the even layers, and an edge has a bend of its own in each layer that it passes, so that
 //! its label gets room and it never runs through a node.
 
+mod flow;
 mod order;
 mod position;
+
+pub(super) use flow::Flow;
 
 /// The least gap across between two items, and along between two layers.
 const GAP_ACROSS: f64 = 14.0;
@@ -14,14 +17,14 @@ const GAP_ALONG: f64 = 20.0;
 
 /// The room that an item needs: `along` in all, and `before` and `after` its centre across.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Extent {
+struct Extent {
     pub along: f64,
     pub before: f64,
     pub after: f64,
 }
 
 /// An edge with `from < to`.
-pub(super) struct Link {
+struct Link {
     pub from: usize,
     pub to: usize,
     pub label: Extent,
@@ -31,13 +34,13 @@ pub(super) struct Link {
 
 /// Where an item's centre is, and how thick its layer is.
 #[derive(Clone, Copy)]
-pub(super) struct Spot {
+struct Spot {
     pub along: f64,
     pub across: f64,
     pub thickness: f64,
 }
 
-pub(super) struct Layout {
+struct Layout {
     pub nodes: Vec<Spot>,
     /// The bends of each link, of which the one at [`label_bend`] has the label after it.
     pub bends: Vec<Vec<Spot>>,
@@ -54,11 +57,11 @@ struct Item {
 }
 
 /// The middle one of an odd number of bends, or the one before if that shares a layer with nodes.
-pub(super) fn label_bend(bends: usize) -> usize {
+fn label_bend(bends: usize) -> usize {
     bends / 4 * 2
 }
 
-pub(super) fn arrange(nodes: &[Extent], links: &[Link]) -> Layout {
+fn arrange(nodes: &[Extent], links: &[Link]) -> Layout {
     let ranks = rank(nodes.len(), links);
     let item = |layer, extent| Item { layer, extent, neighbours: Default::default() };
     let mut items: Vec<Item> = nodes.iter().zip(&ranks).map(|(&e, r)| item(2 * r, e)).collect();
@@ -97,17 +100,20 @@ pub(super) fn arrange(nodes: &[Extent], links: &[Link]) -> Layout {
     }
 }
 
-/// Puts each node just after its last predecessor, or if it has none just before its first successor.
+/// Puts each node just after its last predecessor, and then moves those with more successors than
+/// predecessors up to their first successor, which shortens the edges.
 fn rank(nodes: usize, links: &[Link]) -> Vec<usize> {
     let mut pairs: Vec<_> = links.iter().map(|link| (link.from, link.to)).collect();
     pairs.sort_unstable();
-    let mut ranks = vec![0; nodes];
+    let (mut ranks, mut entering) = (vec![0; nodes], vec![0; nodes]);
     for &(from, to) in &pairs {
         ranks[to] = ranks[to].max(ranks[from] + 1);
+        entering[to] += 1;
     }
-    for leaving in pairs.chunk_by(|a, b| a.0 == b.0) {
-        if ranks[leaving[0].0] == 0 {
-            ranks[leaving[0].0] = leaving.iter().map(|&(_, to)| ranks[to] - 1).min().unwrap_or(0);
+    for leaving in pairs.chunk_by(|a, b| a.0 == b.0).rev() {
+        let node = leaving[0].0;
+        if leaving.len() > entering[node] {
+            ranks[node] = leaving.iter().map(|&(_, to)| ranks[to] - 1).min().unwrap_or(0);
         }
     }
     ranks

@@ -1,8 +1,11 @@
-//! The order within each layer: depth first, which suits a tree, then sweeps by barycentre.
+//! The order within each layer: depth first, which suits a tree, then sweeps by barycentre,
+//! each followed by swaps of neighbours, as in Gansner, Koutsofios, North and Vo (1993).
 
 use super::Item;
 
-const SWEEPS: usize = 12;
+/// Neither more sweeps nor more rounds of swaps find fewer crossings in pictures that can be read.
+const SWEEPS: usize = 16;
+const SWAP_ROUNDS: usize = 4;
 
 /// The items of each layer, in the order with the fewest crossings that was seen.
 pub(super) fn layers(items: &[Item]) -> Vec<Vec<usize>> {
@@ -19,6 +22,9 @@ pub(super) fn layers(items: &[Item]) -> Vec<Vec<usize>> {
             let at = if side == 0 { step } else { layers.len() - 1 - step };
             sort_by_barycentre(&mut layers[at], |i| &items[i].neighbours[side], &index);
             number(&layers[at], &mut index);
+        }
+        for _ in 0..SWAP_ROUNDS {
+            layers.iter_mut().for_each(|layer| swap_neighbours(items, layer, &mut index));
         }
         let count = crossings(items, &layers, &index);
         if count < best.0 {
@@ -61,6 +67,25 @@ fn sort_by_barycentre<'a>(
     moving.sort_by(|a, b| a.0.total_cmp(&b.0));
     for (slot, (_, i)) in layer.iter_mut().filter(|i| moves(i)).zip(moving) {
         *slot = i;
+    }
+}
+
+/// Swaps items that stand side by side wherever that leaves no more crossings. A swap that gains
+/// nothing lets a long edge pass a node one layer at a time.
+fn swap_neighbours(items: &[Item], layer: &mut [usize], index: &mut [usize]) {
+    for at in 1..layer.len() {
+        let (a, b) = (layer[at - 1], layer[at]);
+        let (mut now, mut swapped) = (0, 0);
+        for (left, right) in items[a].neighbours.iter().zip(&items[b].neighbours) {
+            for (l, r) in left.iter().flat_map(|l| right.iter().map(move |r| (l.0, r.0))) {
+                now += usize::from(index[l] > index[r]);
+                swapped += usize::from(index[l] < index[r]);
+            }
+        }
+        if now > 0 && swapped <= now {
+            layer.swap(at - 1, at);
+            index.swap(a, b);
+        }
     }
 }
 
