@@ -9,6 +9,7 @@ use std::path::Path;
 use std::process::Command;
 
 const USE_THE_PAGE: &str = include_str!("fixtures/browser.js");
+const COMPARE_FIRINGS: &str = include_str!("fixtures/firings.js");
 const FLAGS: [&str; 10] = [
     "--headless",
     "--disable-gpu",
@@ -53,7 +54,7 @@ fn is_root(_: &Path) -> bool {
 
 #[test]
 #[ignore = "needs Chromium"]
-fn pages_fold_sort_and_zoom_without_console_errors() {
+fn pages_play_fold_sort_and_zoom_without_console_errors() {
     let folder = common::scratch("pages");
     let cases: [(&str, &[&str]); 4] = [
         ("km-tree", &["models/producer-consumer.pnml"]),
@@ -63,8 +64,27 @@ fn pages_fold_sort_and_zoom_without_console_errors() {
     ];
     for (command, args) in cases {
         let html = common::run(command, &[args, &["--html", "-"]].concat()).stdout;
-        let html = html.replace("</body>", &format!("<script>{USE_THE_PAGE}</script></body>"));
-        assert_eq!(visit(&folder, &html), ("faults: []".into(), vec![]), "{args:?}");
+        let visited = visit(&folder, &with_script(&html, USE_THE_PAGE));
+        assert_eq!(visited, ("faults: []".into(), vec![]), "{args:?}");
+    }
+}
+
+fn with_script(html: &str, script: &str) -> String {
+    html.replace("</body>", &format!("<script>{script}</script></body>"))
+}
+
+/// The library's graph has every marking and every firing. The page must find the same by clicks.
+#[test]
+#[ignore = "needs Chromium"]
+fn the_page_fires_as_the_library_does_with_every_kind_of_arc() {
+    let folder = common::scratch("firings");
+    for net in ["arcs.pnml", "updates.spec", "omega.spec"] {
+        let path = format!("tests/fixtures/play/{net}");
+        let draw = |flag| common::run("km-tree", &[&path, "--tree", "graph", flag, "-"]).stdout;
+        let dot = serde_json::Value::from(draw("--dot"));
+        let script = format!("const DOT = {dot};\n{COMPARE_FIRINGS}");
+        let visited = visit(&folder, &with_script(&draw("--html"), &script));
+        assert_eq!(visited, ("faults: []".into(), vec![]), "{net}");
     }
 }
 

@@ -33,12 +33,17 @@ fn a_small_tree_is_drawn_whole() {
         let tree = &run("km-tree", &[&args[..], &["--json"]].concat()).json()["tree"];
         let nodes = tree["nodes"].as_u64().unwrap() as usize;
         let dot = picture("km-tree", &args, "--dot");
-        assert_eq!(dot.matches("shape=box").count(), nodes);
+        let covered = dot.matches("fillcolor=\"#f4f6f9\"").count();
+        assert_eq!(covered > 0, construction == "full");
+        assert_eq!(dot.matches("shape=box").count(), nodes + covered);
         let firings = dot.lines().filter(|line| line.contains(" -> ") && !line.contains("dashed"));
-        assert_eq!(firings.count(), tree["edges"].as_u64().map_or(nodes - 1, |n| n as usize));
+        assert_eq!(
+            firings.count(),
+            tree["edges"].as_u64().map_or(nodes + covered - 1, |n| n as usize)
+        );
         assert!(dot.contains("ω in buffer") && !dot.contains("Cut down"));
         let svg = elements(&picture("km-tree", &args, "--svg"));
-        assert_eq!(svg.iter().filter(|name| *name == "rect").count(), nodes + 1);
+        assert_eq!(svg.iter().filter(|name| *name == "rect").count(), nodes + covered + 1);
         let html = picture("km-tree", &args, "--html");
         assert_eq!(html.matches("<div class=\"node\"").count(), nodes);
         assert_eq!(html.matches("class=\"label kept\"").count(), 4);
@@ -46,10 +51,83 @@ fn a_small_tree_is_drawn_whole() {
 }
 
 #[test]
+fn the_full_tree_has_a_leaf_for_each_covered_successor() {
+    let swap = "vars a b rules a >= 1 -> a' = a - 1, b' = b + 1; b >= 1 -> b' = b - 1, a' = a + 1; \
+                b >= 1 -> b' = b - 1; init a = 1, b = 0";
+    let html = run_with_input("km-tree", &["-", "--tree", "full", "--html", "-"], swap).stdout;
+    assert_eq!(html.matches("<div class=\"node\"").count(), 2);
+    assert_eq!(html.matches("<div class=\"node covered\"").count(), 2);
+    assert_eq!(html.matches("covered by #").count(), 2);
+}
+
+#[test]
+fn a_graph_too_large_to_read_shows_its_start_and_its_components() {
+    let args = ["models/philosophers.pnml", "--tree", "graph"];
+    let svg = picture("km-tree", &args, "--svg");
+    assert!(svg.contains("of 82 nodes") && svg.matches("class=\"edge").count() <= 40);
+    let html = picture("km-tree", &args, "--html");
+    assert!(html.contains(">81 markings<") && html.contains(">that enables nothing<"));
+}
+
+/// The centres of the nodes of one kind, in the order of the file.
+fn centres(html: &str, kind: &str) -> Vec<(f64, f64)> {
+    let centre = |i| {
+        let rest = html.split_once(&format!("data-{kind}=\"{i}\" transform=\"translate("))?.1;
+        let (x, y) = rest.split_once(')')?.0.split_once(' ')?;
+        x.parse().ok().zip(y.parse().ok())
+    };
+    (0..).map_while(centre).collect()
+}
+
+#[test]
+fn a_net_is_drawn_as_its_author_drew_it_unless_its_nodes_coincide() {
+    let page = |q: (i32, i32)| {
+        let at = |(x, y)| format!("<graphics><position x='{x}' y='{y}'/></graphics>");
+        let net = format!(
+            "<pnml><net id='n'><place id='p'>{}</place><place id='q'>{}</place>\
+             <transition id='t'>{}</transition><arc id='a' source='p' target='t'>{}</arc>\
+             <arc id='b' source='t' target='q'/></net></pnml>",
+            at((300, 100)),
+            at(q),
+            at((100, 100)),
+            at((200, -300)),
+        );
+        run_with_input("km-tree", &["-", "--html", "-"], net).stdout
+    };
+    let html = page((100, 200));
+    let (&[p, q], &[t]) = (&centres(&html, "place")[..], &centres(&html, "transition")[..]) else {
+        panic!("{html}")
+    };
+    assert!(p.1 == t.1 && q.0 == t.0 && ((p.0 - t.0) / (q.1 - t.1) - 2.0).abs() < 0.01);
+    assert!(t.1 > 3.5 * (q.1 - t.1), "the bend stands out at the top");
+    let apart = centres(&page((300, 100)), "place");
+    assert_ne!(apart[0], apart[1]);
+}
+
+#[test]
+fn the_page_of_a_net_of_150_nodes_stays_under_a_megabyte() {
+    let place = |i: usize| format!("a_place_with_quite_a_long_name_{}", i % 75);
+    let rule = |i| format!("{0} >= 1 -> {0}' = {0} - 1, {1}' = {1} + 1;", place(i), place(i + 1));
+    let net = format!(
+        "vars {} rules {} init {}",
+        (0..75).map(place).collect::<Vec<_>>().join(" "),
+        (0..75).map(rule).collect::<String>(),
+        (0..75)
+            .map(|i| format!("{} = {}", place(i), u8::from(i < 2)))
+            .collect::<Vec<_>>()
+            .join(","),
+    );
+    let html = run_with_input("km-tree", &["-", "--html", "-"], net).stdout;
+    assert_eq!(centres(&html, "place").len() + centres(&html, "transition").len(), 150);
+    assert!(html.contains("2,850 nodes") && html.len() < 1_000_000, "{}", html.len());
+}
+
+#[test]
 fn names_stay_text() {
     let output = |flag| run_with_input("km-tree", &["-", flag, "-"], HOSTILE).stdout;
     assert!(output("--dot").contains(r#"<b>\"x\"&=ω"#));
     for markup in [output("--svg"), output("--html")] {
+        assert!(!markup.contains("<b>\\"));
         assert!(markup.contains("&lt;b&gt;&quot;x&quot;&amp;") && !markup.contains("\"x\"&"));
     }
     assert!(!elements(&output("--svg")).contains(&"b".to_owned()));

@@ -13,6 +13,10 @@ pub(super) const PLACE: f64 = 32.0;
 const TRANSITION: f64 = 24.0;
 /// A picture larger than this has to be shrunk to fit a slide or a window.
 const SCREEN: Point = (1100.0, 620.0);
+/// A net in which at most one arc in this many leads back is a process, and layers show its order.
+const FLOWING: usize = 12;
+/// How much clearer another layout has to be to make up for that.
+const LOST_FLOW: f64 = 2.5;
 
 pub(super) struct Geometry {
     pub size: Point,
@@ -58,19 +62,21 @@ pub(super) fn shape_size(node: &Node) -> Point {
 }
 
 pub(super) fn arrange(diagram: &Diagram) -> Geometry {
-    if let Placement::Drawn { centres, bends } = &diagram.placement
-        && let Some(drawn) = free::as_drawn(diagram, centres, bends)
-    {
-        return drawn;
-    }
-    let mut layouts = Vec::from([true, false].map(|downward| Flow { downward }.arrange(diagram)));
-    if !matches!(diagram.placement, Placement::Layered) {
-        layouts.reverse();
-        layouts.extend(free::layouts(diagram));
-    }
-    let costs: Vec<f64> = layouts.iter().map(|layout| layout.cost(diagram)).collect();
-    let best = (0..costs.len()).min_by(|&a, &b| costs[a].total_cmp(&costs[b]));
-    layouts.swap_remove(best.unwrap_or(0))
+    let layered = |downward| Flow { downward }.arrange(diagram);
+    let mut layouts = match &diagram.placement {
+        Placement::Drawn { centres, bends } => return free::as_drawn(diagram, centres, bends),
+        Placement::Layered => vec![(layered(true), 1.0), (layered(false), 1.0)],
+        Placement::Clearest => {
+            let edges = diagram.graph.raw_edges();
+            let back = edges.iter().filter(|edge| edge.target() < edge.source()).count();
+            let price = if back * FLOWING <= edges.len() { LOST_FLOW } else { 1.0 };
+            let free = free::layouts(diagram).map(|layout| (layout, price));
+            [(layered(false), 1.0), (layered(true), 1.0)].into_iter().chain(free).collect()
+        }
+    };
+    layouts.iter_mut().for_each(|(layout, cost)| *cost *= layout.cost(diagram));
+    layouts.sort_by(|a, b| a.1.total_cmp(&b.1));
+    layouts.swap_remove(0).0
 }
 
 impl Route {

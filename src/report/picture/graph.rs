@@ -48,7 +48,7 @@ pub(super) fn diagram(search: Search, graph: &Graph, room: Room) -> Diagram {
             .map(|n| format!("({} not shown)", counted(n, "edge")))
     };
     let mut diagram = nodes_and_pumps("Coverability graph", &rows, leaving);
-    join(&mut diagram, search, bundles(graph, shown));
+    join(&mut diagram, search, bundles(graph, shown), room);
     if wide {
         diagram.notes.push("Each node shows only how it differs from the first.".into());
     }
@@ -71,10 +71,13 @@ fn bundles(graph: &Graph, nodes: usize) -> Bundles {
     bundles
 }
 
-fn join(diagram: &mut Diagram, search: Search, bundles: Bundles) {
+fn join(diagram: &mut Diagram, search: Search, bundles: Bundles, room: Room) {
     let names = search.net.transition_labels();
     for ((from, to), transitions) in bundles {
-        let label = listed(transitions.iter().map(|&t| shorten(names[t as usize], NAME_LENGTH)), 3);
+        let label = listed(
+            transitions.iter().map(|&t| shorten(names[t as usize], NAME_LENGTH)),
+            room.entries / 3,
+        );
         let edge = Edge { label, stroke: Stroke::Arrow };
         diagram.graph.add_edge(NodeIndex::new(from), NodeIndex::new(to), edge);
     }
@@ -127,6 +130,6 @@ pub(crate) fn components(search: Search, room: Room) -> Option<Diagram> {
             key: Key::Marking(first),
         });
     }
-    join(&mut diagram, search, between);
+    join(&mut diagram, search, between, room);
     Some(diagram)
 }

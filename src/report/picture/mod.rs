@@ -6,6 +6,7 @@
 mod covered;
 pub(crate) mod diagram;
 mod dot;
+mod drawn;
 pub(crate) mod excerpt;
 mod free;
 mod geometry;

@@ -5,15 +5,17 @@ use std::collections::VecDeque;
 use petgraph::graph::NodeIndex;
 
 use super::diagram::{Diagram, Edge, Key, Node, Placement, Shape, Stroke, Tone, wrap};
+use super::drawn::{as_drawn, is_legible};
 use super::excerpt::NAME_LENGTH;
 use crate::net::{Net, Transition};
 use crate::order::Count;
 use crate::report::markup::shorten;
 use crate::report::text::{counted, grouped};
 
-/// A net within these numbers is drawn whole.
-const MOST_NODES: usize = 200;
-const MOST_ARCS: usize = 400;
+/// A net with no more nodes and arcs is laid out whole, in a few tenths of a second.
+const WHOLE: (usize, usize) = (200, 400);
+/// The same for a net that comes with a drawing, whose picture then takes up to 400 KB.
+const AS_DRAWN: (usize, usize) = (400, 1_000);
 /// The nodes and arcs shown of a larger one, which is about what can be read without zooming.
 const PART: (usize, usize) = (50, 80);
 /// A name of this many characters fits between two neighbours.
@@ -36,9 +38,17 @@ pub(crate) struct Proved {
 /// The diagram, as its author drew it if the file tells, and a sentence if it is cut down.
 pub(crate) fn diagram(net: &Net, proved: &Proved) -> (Diagram, Option<String>) {
     let size = net.places.len() + net.transitions.len();
-    let whole = size <= MOST_NODES
-        && net.transitions.iter().map(|t| arcs(t).len()).sum::<usize>() <= MOST_ARCS;
-    let (most_nodes, most_arcs) = if whole { (MOST_NODES, MOST_ARCS) } else { PART };
+    let fits = |(most_nodes, most_arcs)| {
+        size <= most_nodes
+            && net.transitions.iter().map(|t| arcs(t).len()).sum::<usize>() <= most_arcs
+    };
+    // The drawing of a coloured net is not that of its unfolding.
+    let drawing = net
+        .drawing
+        .as_ref()
+        .filter(|drawing| net.folding.is_none() && fits(AS_DRAWN) && is_legible(drawing));
+    let whole = drawing.is_some() || fits(WHOLE);
+    let (most_nodes, most_arcs) = if whole { AS_DRAWN } else { PART };
     let (places, transitions) = (net.place_labels(), net.transition_labels());
     let mut diagram =
         Diagram { title: "The net".into(), placement: Placement::Clearest, ..Diagram::default() };
@@ -75,6 +85,9 @@ pub(crate) fn diagram(net: &Net, proved: &Proved) -> (Diagram, Option<String>) {
         grouped(graph.node_count() - fired),
         counted(net.places.len(), "place"),
     );
+    if let Some(drawing) = drawing {
+        diagram.placement = as_drawn(&diagram, drawing);
+    }
     (diagram, (!whole).then_some(cut))
 }
 

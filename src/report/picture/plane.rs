@@ -8,6 +8,17 @@ pub(super) fn distance(a: Point, b: Point) -> f64 {
     ((a.0 - b.0) * (a.0 - b.0) + (a.1 - b.1) * (a.1 - b.1)).sqrt()
 }
 
+/// The least and the median distance from a point to its nearest. Both are 1 for a lone point.
+pub(super) fn gaps(points: &[Point]) -> (f64, f64) {
+    let nearest = |(i, &a): (usize, &Point)| {
+        let others = points.iter().enumerate().filter(|other| other.0 != i);
+        others.map(|(_, &b)| distance(a, b)).reduce(f64::min)
+    };
+    let mut gaps: Vec<f64> = points.iter().enumerate().filter_map(nearest).collect();
+    gaps.sort_by(f64::total_cmp);
+    gaps.first().map_or((1.0, 1.0), |&least| (least, gaps[gaps.len() / 2]))
+}
+
 /// The point that is `part` of the way from `a` to `b`.
 pub(super) fn between(a: Point, b: Point, part: f64) -> Point {
     (a.0 + (b.0 - a.0) * part, a.1 + (b.1 - a.1) * part)

@@ -21,7 +21,7 @@ const CLEARANCE: f64 = 0.42;
 /// Moves for each node. A small net settles well within these.
 const MOVES: usize = 1_500;
 /// Tests of an edge against an edge or a node, in all. This many take a few tenths of a second.
-const MOST_TESTS: usize = 80_000_000;
+const MOST_TESTS: usize = 50_000_000;
 /// At first a move that adds a crossing is taken now and then, and at last none that adds anything.
 const HOT: f64 = 1.5;
 const COLD: f64 = 0.08;

@@ -8,30 +8,17 @@ mod stress;
 
 use super::diagram::Diagram;
 use super::geometry::{Frame, Geometry, PLACE, shape_size, text_size};
-use super::plane::{Point, Rectangle, distance};
+use super::plane::{Point, Rectangle, gaps};
 
 /// The usual distance between neighbours, which leaves room for an arrow and a short name.
 const PITCH: f64 = 64.0;
 /// A picture is spread by these factors in turn, until its names have room.
 const SPREADS: [f64; 5] = [1.0, 1.15, 1.3, 1.5, 1.75];
 
-/// The author's drawing, unless nodes lie on each other, as when an exporter makes positions up.
-pub(super) fn as_drawn(
-    diagram: &Diagram,
-    centres: &[Point],
-    bends: &[Vec<Point>],
-) -> Option<Geometry> {
-    let nearest = |(i, &a): (usize, &Point)| {
-        let others = centres.iter().enumerate().filter(|other| other.0 != i);
-        others.map(|(_, &b)| distance(a, b)).reduce(f64::min)
-    };
-    let mut gaps: Vec<f64> = centres.iter().enumerate().filter_map(nearest).collect();
-    gaps.sort_by(f64::total_cmp);
-    let (least, usual) = (*gaps.first()?, gaps[gaps.len() / 2]);
-    let scale = (PITCH / usual).max((PLACE + 4.0) / least);
-    let size = Rectangle::around(centres.iter().chain(bends.iter().flatten()).copied()).size;
-    let is_sane = least > usual / 6.0 && size.0.max(size.1) < 1000.0 * usual;
-    is_sane.then(|| spread(diagram, centres, bends, scale))
+/// The author's drawing, at a scale that suits our shapes.
+pub(super) fn as_drawn(diagram: &Diagram, centres: &[Point], bends: &[Vec<Point>]) -> Geometry {
+    let (least, usual) = gaps(centres);
+    spread(diagram, centres, bends, (PITCH / usual).max((PLACE + 4.0) / least))
 }
 
 /// Layouts in which the distances follow those in the graph: on a grid, and as they come.
@@ -46,8 +33,7 @@ pub(super) fn layouts(diagram: &Diagram) -> [Geometry; 2] {
     }
     let loose = stress::positions(&neighbours);
     let straight = vec![Vec::new(); diagram.graph.edge_count()];
-    let gaps = (0..loose.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
-    let least = gaps.map(|(a, b)| distance(loose[a], loose[b])).fold(1.0, f64::min);
+    let (least, _) = gaps(&loose);
     [
         spread(diagram, &grid::positions(&neighbours, &loose), &straight, PITCH),
         spread(diagram, &loose, &straight, PITCH.max((PLACE + 8.0) / least.max(0.01))),
