@@ -50,6 +50,9 @@ struct Arguments {
     /// The net to take from a PNML file that has several
     #[arg(long, value_name = "ID")]
     net: Option<String>,
+    /// Pass over a PNML label or attribute that is not known, and has no bearing on the net
+    #[arg(long, value_name = "NAME")]
+    ignore_label: Vec<String>,
     #[command(flatten)]
     contest: ExaminationArgs,
     #[command(flatten)]
@@ -74,8 +77,14 @@ pub fn km_check() -> ExitCode {
         let inputs = formulas.iter().chain([&path]);
         let stdout = outputs::check(inputs, [&arguments.certificate], arguments.common.json)?;
         let limits = arguments.common.limits();
-        let net = match Net::read_with(&path, &ReadOptions { net: arguments.net.clone() }, &limits)
-        {
+        let net = match Net::read_with(
+            &path,
+            &ReadOptions {
+                net: arguments.net.clone(),
+                ignored_labels: arguments.ignore_label.clone(),
+            },
+            &limits,
+        ) {
             Err(error)
                 if let (ErrorKind::Stopped(stop), true) = (error.kind(), arguments.common.json) =>
             {

@@ -58,6 +58,9 @@ struct Args {
     /// The net to read from a PNML file that has several
     #[arg(long, value_name = "ID")]
     net: Option<String>,
+    /// Pass over a PNML label or attribute that is not known, and has no bearing on the net
+    #[arg(long, value_name = "NAME")]
+    ignore_label: Vec<String>,
     #[command(flatten)]
     pictures: Pictures,
     #[command(flatten)]
@@ -83,7 +86,11 @@ fn run(args: Args) -> Result<Exit> {
     let files = args.pictures.paths().into_iter().chain([&args.branches, &args.certificate]);
     let stdout = outputs::check([&args.path], files, args.common.json)?;
     let limits = args.common.limits();
-    let net = Net::read_with(&args.path, &ReadOptions { net: args.net }, &limits)?;
+    let net = Net::read_with(
+        &args.path,
+        &ReadOptions { net: args.net, ignored_labels: args.ignore_label },
+        &limits,
+    )?;
     net.warnings().iter().for_each(terminal::warning);
     if let Some(path) = &args.verify {
         return certificates::verify(path, &net, None, &args.common, &limits);

@@ -2,7 +2,8 @@
 
 use std::path::Path;
 
-use super::{pnml, spec};
+use super::detect::{Format, detect};
+use super::{lola, pnml, spec, tina, tts};
 use crate::error::{Error, Result};
 use crate::input::{self, excerpt};
 use crate::limits::Limits;
@@ -16,6 +17,7 @@ use crate::net::Net;
 #[derive(Clone, Debug, Default)]
 pub struct ReadOptions {
     pub(crate) net: Option<String>,
+    pub(crate) ignored_labels: Vec<String>,
 }
 
 impl ReadOptions {
@@ -25,11 +27,19 @@ impl ReadOptions {
         self.net = Some(id.into());
         self
     }
+
+    /// Vouches that the PNML label or attribute of this name has no bearing on the net's behaviour.
+    /// One that the reader does not know is otherwise refused.
+    #[must_use]
+    pub fn ignore_label(mut self, name: impl Into<String>) -> Self {
+        self.ignored_labels.push(name.into());
+        self
+    }
 }
 
 impl Net {
-    /// Reads PNML or mist's `.spec` from a file, which may be gzipped, from a contest folder or
-    /// archive, or from standard input for `-`.
+    /// Reads PNML, mist's `.spec`, LoLA's `.lola`, Tina's `.net` or BFC's `.tts` from a file, which
+    /// may be gzipped, from a contest folder or archive, or from standard input for `-`.
     ///
     /// # Errors
     ///
@@ -48,14 +58,26 @@ impl Net {
         options: &ReadOptions,
         limits: &Limits,
     ) -> Result<Net> {
-        let input = input::read_model(path.as_ref(), limits)?;
+        let path = path.as_ref();
+        let input = input::read_model(path, limits)?;
         let net = Self::parse_with(&input.text, options, limits);
         let mut net = net.map_err(|error| input.blame(error))?;
+        if matches!(detect(&input.text), Ok(Format::Tts))
+            && let Some(file) =
+                input.file.as_deref().map(|file| input::stem(file.as_ref()) + ".prop")
+            && let Some(prop) = input::read_companion(path, &file, limits)?
+        {
+            let target = tts::target(&prop.text, &net);
+            net.target = target.map_err(|fault| prop.blame(fault.locate(&prop.text)))?;
+        }
+        if net.name.is_empty() {
+            net.name = excerpt(&input::stem(path));
+        }
         net.warnings.extend(input.warning);
         Ok(net)
     }
 
-    /// Reads PNML or `.spec` from a string.
+    /// Reads any format of [`Net::read`] from a string.
     ///
     /// ```
     /// let net = dickson::net::Net::parse("vars x rules true -> x' = x + 1; init x = 0")?;
@@ -72,65 +94,24 @@ impl Net {
 
     pub(crate) fn parse_with(text: &str, options: &ReadOptions, limits: &Limits) -> Result<Net> {
         let text = text.trim_start_matches('\u{feff}');
-        let parsed = match (text.trim_start().chars().next(), &options.net) {
-            (None, _) => return Err(Error::invalid("the input is empty")),
-            (Some('<'), wanted) => pnml::parse(text, wanted.as_deref(), limits),
-            (Some(_), None) => spec::parse(text, limits),
-            (Some(_), Some(id)) => {
+        if text.trim().is_empty() {
+            return Err(Error::invalid("the input is empty"));
+        }
+        let parsed = detect(text).and_then(|format| match (format, &options.net) {
+            (Format::Pnml, _) => pnml::parse(text, options, limits),
+            (_, Some(id)) => {
                 let cause = format!("there is no net '{}': only PNML has net ids", excerpt(id));
-                return Err(Error::invalid(cause));
+                Err(Error::invalid(cause).into())
             }
-        };
-        parsed.map_err(|fault| fault.locate(text))
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use std::time::Duration;
-
-    use super::*;
-    use crate::error::ErrorKind;
-    use crate::format::outline::outline;
-    use crate::input::mutate::{cases, mutate};
-    use crate::limits::Stop;
-    use crate::random::Rng;
-
-    const SAMPLES: [&str; 3] = [
-        include_str!("../../tests/fixtures/nets/quirks.pnml"),
-        include_str!("../../tests/fixtures/nets/components.pnml"),
-        include_str!("../../tests/fixtures/nets/quirks.spec"),
-    ];
-
-    #[test]
-    fn a_damaged_file_gives_a_well_formed_net_or_a_short_message() {
-        let (options, limits) = (ReadOptions::default(), Limits::new());
-        let mut read = [0; SAMPLES.len()];
-        for seed in 0..cases(30_000) {
-            let sample = seed as usize % SAMPLES.len();
-            let bytes = mutate(SAMPLES[sample].as_bytes(), &mut Rng::new(seed));
-            match Net::parse_with(&String::from_utf8_lossy(&bytes), &options, &limits) {
-                Ok(net) => read[sample] += usize::from(!outline(&net).is_empty()),
-                Err(error) => {
-                    let message = error.message();
-                    assert!(
-                        message.len() < 1_000 && !message.contains(char::is_control),
-                        "{error}"
-                    );
-                }
-            }
+            (Format::Spec, None) => spec::parse(text, limits),
+            (Format::Lola, None) => lola::parse(text, limits),
+            (Format::Tina, None) => tina::parse(text, limits),
+            (Format::Tts, None) => tts::parse(text, limits),
+        });
+        let mut net = parsed.map_err(|fault| fault.locate(text))?;
+        if net.places.is_empty() && net.transitions.is_empty() {
+            net.warnings.push("the file has no places and no transitions".into());
         }
-        assert!(read.iter().all(|&count| count > 0));
-    }
-
-    #[test]
-    fn a_limit_stops_the_reading() {
-        let limits = Limits::new().timeout(Duration::ZERO);
-        let pnml = format!("<pnml><net>{}</net></pnml>", "<page/>".repeat(10_000));
-        let spec = format!("vars rules {} init", "true -> ;".repeat(10_000));
-        for text in [pnml, spec] {
-            let error = Net::parse_with(&text, &ReadOptions::default(), &limits).unwrap_err();
-            assert_eq!(error.kind(), ErrorKind::Stopped(Stop::Timeout));
-        }
+        Ok(net)
     }
 }

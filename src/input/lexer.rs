@@ -81,6 +81,16 @@ impl<'a> Lexer<'a> {
         Self::starting_at(text, 0, syntax)
     }
 
+    /// A lexer for each line, whose offsets count from the start of `text`.
+    pub fn lines(text: &'a str, syntax: &'static Syntax) -> impl Iterator<Item = Self> {
+        let mut start = 0;
+        text.split(['\n', '\r']).map(move |line| {
+            let lexer = Self::starting_at(&text[..start + line.len()], start, syntax);
+            start += line.len() + 1;
+            lexer
+        })
+    }
+
     fn starting_at(text: &'a str, offset: usize, syntax: &'static Syntax) -> Self {
         let next = Token { kind: Kind::End, text: "", offset };
         let mut lexer = Self { text, syntax, next, next_poll: offset + POLL_BYTES };

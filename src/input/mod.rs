@@ -25,15 +25,16 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::limits::Limits;
 use archive::Archive;
 
-/// The net of a contest instance, and the file beside it that says whether it is coloured.
+/// The net of a contest instance.
 const MODEL: &str = "model.pnml";
-const COLOUR_FLAG: &str = "iscolored";
 
 /// The decoded content of an input.
 #[derive(Clone, Debug)]
 pub(crate) struct Text {
     /// What messages call the input.
     pub name: String,
+    /// The name of its file or archive member, unless it is standard input.
+    pub file: Option<String>,
     pub text: String,
     /// Set when the encoding had to be assumed. The user should see it.
     pub warning: Option<String>,
@@ -48,7 +49,7 @@ impl Text {
 
     fn decode(name: String, bytes: Vec<u8>, limits: &Limits) -> Result<Self> {
         let (text, warning) = encoding::decode(bytes, limits).map_err(|e| e.in_file(&name))?;
-        Ok(Self { name, text, warning })
+        Ok(Self { name, file: None, text, warning })
     }
 }
 
@@ -61,13 +62,14 @@ pub(crate) fn read_text(path: &Path, limits: &Limits) -> Result<Text> {
 pub(crate) fn read_model(path: &Path, limits: &Limits) -> Result<Text> {
     let name = name_of(path);
     if is_folder(path) {
-        if let Some(flag) = read_companion(path, COLOUR_FLAG, limits)? {
-            refuse_coloured(flag.text.as_bytes()).map_err(|e| e.in_file(&name))?;
-        }
         let missing = || Error::invalid(format!("this folder has no {MODEL}")).in_file(&name);
         return read_companion(path, MODEL, limits)?.ok_or_else(missing);
     }
-    model_in(name, unpacked(path, limits)?, limits)
+    let mut model = model_in(name, unpacked(path, limits)?, limits)?;
+    if model.file.is_none() && !bytes::is_standard_input(path) {
+        model.file = path.file_name().map(|file| file.to_string_lossy().into_owned());
+    }
+    Ok(model)
 }
 
 fn model_in(name: String, bytes: Vec<u8>, limits: &Limits) -> Result<Text> {
@@ -75,11 +77,9 @@ fn model_in(name: String, bytes: Vec<u8>, limits: &Limits) -> Result<Text> {
         return Text::decode(name, bytes, limits);
     }
     let archive = Archive::open(bytes, limits).map_err(|e| e.in_file(&name))?;
-    if let Some(flag) = archive.beside_model(COLOUR_FLAG) {
-        refuse_coloured(flag).map_err(|e| e.in_file(&name))?;
-    }
-    let (member, bytes) = archive.into_model();
-    Text::decode(format!("{name}/{member}"), bytes, limits)
+    let (member, bytes) = archive.into_model().map_err(|e| e.in_file(&name))?;
+    let text = Text::decode(format!("{name}/{}", excerpt(&member)), bytes, limits)?;
+    Ok(Text { file: Some(member), ..text })
 }
 
 /// Reads the file called `file` that lies beside the net at `path`: in the same archive, or else
@@ -94,7 +94,7 @@ pub(crate) fn read_companion(path: &Path, file: &str, limits: &Limits) -> Result
     {
         let archive = Archive::open(bytes, limits).map_err(|e| e.in_file(&name))?;
         let decode = |bytes: &[u8]| Text::decode(format!("{name}/{file}"), bytes.to_vec(), limits);
-        return archive.beside_model(file).map(decode).transpose();
+        return archive.beside_model(file).map_err(|e| e.in_file(&name))?.map(decode).transpose();
     } else {
         path.parent().unwrap_or(path)
     };
@@ -117,12 +117,23 @@ fn unpacked(path: &Path, limits: &Limits) -> Result<Vec<u8>> {
     bytes.map_err(|error| error.in_file(name_of(path)))
 }
 
-fn refuse_coloured(flag: &[u8]) -> Result<()> {
-    if flag.trim_ascii().eq_ignore_ascii_case(b"true") {
-        let cause = format!("coloured nets are not supported ({COLOUR_FLAG} says TRUE)");
-        return Err(Error::unsupported(cause + "; use the instance's P/T version"));
+/// What a net without a name is called: its file without the endings, or the folder of a
+/// contest's `model.pnml`.
+pub(crate) fn stem(path: &Path) -> String {
+    if bytes::is_standard_input(path) {
+        return String::new();
     }
-    Ok(())
+    let mut path = path.to_owned();
+    if path.extension().is_some_and(|ending| ending == "gz") {
+        path.set_extension("");
+    }
+    let folder = if is_folder(&path) {
+        Some(&*path)
+    } else {
+        path.parent().filter(|_| path.ends_with(MODEL))
+    };
+    let name = folder.and_then(Path::file_name).or(path.file_stem());
+    name.unwrap_or_default().to_string_lossy().into_owned()
 }
 
 fn is_folder(path: &Path) -> bool {

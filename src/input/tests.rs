@@ -85,7 +85,7 @@ fn the_net_is_found_in_an_archive() {
     let read = model(&gzip(&instance)).unwrap();
     assert_eq!((read.name.as_str(), read.text.as_str()), ("input/model.pnml", "net"));
     assert_eq!(model(&tar(&[("._a.spec", "x"), ("a.spec", "net")])).unwrap().text, "net");
-    refuses(&tar(&[("i/model.pnml", ""), ("i/iscolored", "TRUE\n")]), "coloured");
+    assert_eq!(model(&tar(&[("./i//a.lola", "old"), ("i/a.lola", "new")])).unwrap().text, "new");
     refuses(&tar(&[("i/model.pnml", ""), ("j/model.pnml", "")]), "2 nets");
     refuses(&tar(&[("notes.txt", "")]), "no model.pnml");
     refuses(&tar(&[("model.pnml", "a long net")])[..515], "cut short");
@@ -131,4 +131,22 @@ fn damaged_containers_give_the_net_or_an_error() {
         }
     }
     assert!(refused > 0);
+}
+
+#[test]
+fn a_link_is_followed_inside_its_archive_or_refused() {
+    let linked = |target: &str| {
+        let mut builder = tar::Builder::new(Vec::new());
+        let mut header = tar::Header::new_gnu();
+        header.set_size(3);
+        builder.append_data(&mut header, "j/data", &b"net"[..]).unwrap();
+        header.set_size(0);
+        header.set_entry_type(tar::EntryType::Symlink);
+        builder.append_link(&mut header, "i/model.pnml", target).unwrap();
+        builder.into_inner().unwrap()
+    };
+    assert_eq!(model(&linked("../j/data")).unwrap().text, "net");
+    for target in ["data", "model.pnml", "/j/data", "../../j/data"] {
+        refuses(&linked(target), "no file of the archive");
+    }
 }

@@ -64,9 +64,27 @@ impl<'a> Xml<'a> {
         Ok(None)
     }
 
+    /// As [`Xml::child`], but text between the children is refused. It might be a count.
+    pub fn label(&mut self, parent: &Element) -> Parsed<Option<Element<'a>>> {
+        let pick = |content: Content<'a>, depth| match content {
+            Content::Element(element) => (element.depth == parent.depth + 1).then_some(Ok(element)),
+            Content::Text(text) if depth == parent.depth && !text.trim_start().is_empty() => {
+                Some(Err(text))
+            }
+            Content::Text(_) | Content::EndTag => None,
+        };
+        self.seek(parent, pick)?.transpose().map_err(|text| {
+            let (text, name) = (excerpt(text.trim()), excerpt(parent.name));
+            Fault::unsupported(
+                parent.offset,
+                format!("the text '{text}' in <{name}> is in no label"),
+            )
+        })
+    }
+
     /// The next element inside `ancestor`, at any depth.
     pub fn descendant(&mut self, ancestor: &Element) -> Parsed<Option<Element<'a>>> {
-        self.seek(ancestor, |content| match content {
+        self.seek(ancestor, |content, _| match content {
             Content::Element(element) => Some(element),
             Content::Text(_) | Content::EndTag => None,
         })
@@ -74,18 +92,18 @@ impl<'a> Xml<'a> {
 
     /// The next tag or piece of text inside `ancestor`, at any depth.
     pub fn content(&mut self, ancestor: &Element) -> Parsed<Option<Content<'a>>> {
-        self.seek(ancestor, Some)
+        self.seek(ancestor, |content, _| Some(content))
     }
 
     /// Moves past the end of `element`, which must be open or have just ended.
     pub fn skip(&mut self, element: &Element) -> Parsed<()> {
-        self.seek(element, |_| None::<()>).map(drop)
+        self.seek(element, |_, _| None::<()>).map(drop)
     }
 
     fn seek<T>(
         &mut self,
         ancestor: &Element,
-        pick: impl Fn(Content<'a>) -> Option<T>,
+        pick: impl Fn(Content<'a>, usize) -> Option<T>,
     ) -> Parsed<Option<T>> {
         if let Some(fault) = &self.failure {
             return Err(fault.clone());
@@ -97,7 +115,7 @@ impl<'a> Xml<'a> {
     fn scan<T>(
         &mut self,
         ancestor: &Element,
-        pick: impl Fn(Content<'a>) -> Option<T>,
+        pick: impl Fn(Content<'a>, usize) -> Option<T>,
     ) -> Parsed<Option<T>> {
         while self.depth >= ancestor.depth {
             self.events += 1;
@@ -132,7 +150,7 @@ impl<'a> Xml<'a> {
                 Ok(_) => continue,
                 Err(cause) => return Err(malformed(self.reader.error_position() as usize, &cause)),
             };
-            if let Some(picked) = pick(content) {
+            if let Some(picked) = pick(content, self.depth) {
                 return Ok(Some(picked));
             }
         }

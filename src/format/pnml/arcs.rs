@@ -2,10 +2,11 @@
 
 use foldhash::HashMap;
 
-use super::draft::{Arc, ArcKind, Draft, Id};
-use super::label;
+use super::draft::{Arc, Draft, Id};
 use super::nodes::Setting;
-use crate::input::xml::{Content, Element, Xml};
+use super::{label, tools};
+use crate::format::wiring::ArcKind;
+use crate::input::xml::{Element, Xml};
 use crate::input::{Fault, Parsed, excerpt};
 
 /// TAPAAL's named constants, which may stand for weights.
@@ -22,7 +23,7 @@ pub(super) fn kind_of_element(name: &str) -> Option<ArcKind> {
     }
 }
 
-fn kind_of_word(word: &str) -> Option<ArcKind> {
+pub(super) fn kind_of_word(word: &str) -> Option<ArcKind> {
     match word.trim().to_lowercase().as_str() {
         "" | "normal" | "regular" | "ordinary" | "standard" | "timed" | "transport" => {
             Some(ArcKind::Normal)
@@ -50,30 +51,32 @@ pub(super) fn arc<'a>(
         set_kind(&mut kind, &word, arc)?;
     }
     let mut weight = Setting::new("arc weight");
-    let mut read_weight = |text: &str, element: &Element| {
-        let value = match constants.get(text.trim()) {
-            Some(&value) => Some(value),
-            None => counts.read(text, weight.what, element.offset)?,
-        };
-        weight.set(value, element)
+    let mut read_weight = |text: &str, element: &Element| match constants.get(text.trim()) {
+        Some(&value) => weight.set(Some(value), element),
+        None => weight.read(text, counts, element),
     };
     // TAPAAL's inscription is an interval of ages, or a 1 that its weight overrides.
     let (interval, inscription) = match inscription {
         Some(text) if text.trim_start().starts_with(['[', '(']) => (Some(text), None),
         other => (None, other),
     };
-    ignored.time |= interval.is_some_and(|text| !text.replace(' ', "").starts_with("[0,inf)"));
+    ignored.omitted.time |=
+        interval.is_some_and(|text| !text.replace(' ', "").starts_with("[0,inf)"));
     if let Some(text) = attribute.or(inscription) {
         read_weight(&text, arc)?;
     }
-    while let Some(label) = xml.child(arc)? {
+    while let Some(label) = xml.label(arc)? {
         match label.name {
             "inscription" | "weight" | "multiplicity" => {
                 read_weight(&label::value(xml, &label)?, &label)?;
             }
             "graphics" => layout.graphics(xml, &label)?,
             "arcpath" => layout.path(&label),
-            "toolspecific" => kind_in_tool_data(xml, &label, &mut kind)?,
+            "toolspecific" => {
+                while let Some(inner) = tools::next_label(xml, &label, ignored)? {
+                    set_kind(&mut kind, &label::value(xml, &inner)?, &inner)?;
+                }
+            }
             name if names_kind(name) => set_kind(&mut kind, &label::value(xml, &label)?, &label)?,
             name if kind_of_word(name).is_some_and(|kind| kind != ArcKind::Normal) => {
                 set_flag(xml, &label, &mut kind)?;
@@ -82,7 +85,13 @@ pub(super) fn arc<'a>(
         }
     }
     let (weight, offset) = (weight.value.unwrap_or(1), arc.offset);
-    ignored.weightless_arcs |= weight == 0 && matches!(kind, ArcKind::Inhibitor | ArcKind::Reset);
+    ignored.omitted.weightless_inhibitors |= weight == 0 && kind == ArcKind::Inhibitor;
+    if weight == 0 && kind == ArcKind::Reset {
+        return Err(Fault::invalid(
+            offset,
+            "a reset arc of weight 0 may or may not empty its place",
+        ));
+    }
     let (mut source, target) = (arc.require("source", source)?, arc.require("target", target)?);
     layout.end_arc(draft.arcs.len());
     if arc.name == "transportArc" {
@@ -124,39 +133,5 @@ fn set_flag<'a>(xml: &mut Xml<'a>, flag: &Element<'a>, kind: &mut ArcKind) -> Pa
             let cause = format!("<{}> is '{}', not true or false", flag.name, excerpt(other));
             Err(Fault::invalid(flag.offset, cause))
         }
-    }
-}
-
-/// Standard PNML has no kinds of arc, so some tools keep the kind among their own data.
-fn kind_in_tool_data<'a>(xml: &mut Xml<'a>, data: &Element<'a>, kind: &mut ArcKind) -> Parsed<()> {
-    let is_special = |word: &str| {
-        matches!(kind_of_word(word), Some(ArcKind::Inhibitor | ArcKind::Reset | ArcKind::Read))
-    };
-    let mut mention = None;
-    let mut next = Some(Content::Element(*data));
-    while let Some(content) = next {
-        match content {
-            Content::Element(element) if is_special(element.name) => set_flag(xml, &element, kind)?,
-            Content::Element(element) if element.name.eq_ignore_ascii_case("arctype") => {
-                set_kind(kind, &label::value(xml, &element)?, &element)?;
-            }
-            Content::Element(element) => {
-                element.pick_with(["tool", "version"], |key, value| {
-                    let word = if value == "true" { key.into() } else { value };
-                    mention = mention.take().or(is_special(&word).then_some(word));
-                    Ok(())
-                })?;
-            }
-            Content::EndTag => {}
-            Content::Text(text) => mention = mention.or(is_special(&text).then_some(text)),
-        }
-        next = xml.content(data)?;
-    }
-    match mention.filter(|word| kind_of_word(word) != Some(*kind)) {
-        None => Ok(()),
-        Some(word) => Err(Fault::unsupported(
-            data.offset,
-            format!("an arc marked '{}' in <toolspecific> alone is not supported", word.trim()),
-        )),
     }
 }

@@ -8,7 +8,8 @@ use super::arcs::{self, Constants};
 use super::draft::{Draft, Id};
 use super::ignored::{Ignored, is_structure, unsupported_label};
 use super::label::{self, Counts, coloured, tidy_name};
-use super::{finals, nodes, units};
+use super::{finals, nodes, tools, units};
+use crate::format::detect::foreign_root;
 use crate::input::xml::{Element, Xml};
 use crate::input::{Fault, Parsed, excerpt};
 
@@ -22,7 +23,9 @@ pub(super) struct Document<'a> {
 
 /// A net of the file. Its faults count only if it is chosen.
 pub(super) struct Entry<'a> {
+    /// The net's position in the file, unless `has_id`.
     pub id: Id<'a>,
+    pub has_id: bool,
     /// Only TAPAAL's components have this.
     pub active: Option<bool>,
     pub draft: Parsed<Draft<'a>>,
@@ -49,10 +52,7 @@ impl<'a> Document<'a> {
         match root.name {
             "pnml" => document.top_level(xml, &root)?,
             "net" => document.net(xml, &root)?,
-            other => {
-                let cause = format!("this XML is not PNML: its root is <{}>", excerpt(other));
-                return Err(Fault::invalid(root.offset, cause));
-            }
+            other => return Err(foreign_root(other, root.offset)),
         }
         if let Some(second) = xml.root()? {
             return Err(Fault::invalid(second.offset, "malformed XML: a second root element"));
@@ -71,7 +71,7 @@ impl<'a> Document<'a> {
                 "shared-place" => self.shared_place(xml, &element)?,
                 "shared-transition" => {
                     let [name, urgent] = element.pick(["name", "urgent"])?;
-                    self.ignored.time |= urgent.as_deref() == Some("true");
+                    self.ignored.omitted.time |= urgent.as_deref() == Some("true");
                     self.shared.transitions.insert(element.require("name", name)?);
                 }
                 "constant" => {
@@ -91,7 +91,7 @@ impl<'a> Document<'a> {
                         draft.final_markings.extend(finals::read(xml, &element)?);
                     }
                 }
-                "ports" => self.ignored.ports |= has_messages(xml, &element)?,
+                "ports" => self.ignored.omitted.ports |= has_messages(xml, &element)?,
                 _ => self.ignored.label(root, &element)?,
             }
             xml.skip(&element)?;
@@ -100,11 +100,14 @@ impl<'a> Document<'a> {
     }
 
     fn shared_place(&mut self, xml: &mut Xml<'a>, place: &Element<'a>) -> Parsed<()> {
-        let [name, marking, invariant] = place.pick(["name", "initialMarking", "invariant"])?;
-        self.ignored.time |= invariant.is_some_and(|invariant| !invariant.contains("inf"));
+        let [name, marking, invariant] = place
+            .pick_with(["name", "initialMarking", "invariant"], |key, value| {
+                self.ignored.attribute(place, key, &value)
+            })?;
+        self.ignored.omitted.time |= invariant.is_some_and(|invariant| !invariant.contains("inf"));
         let marking = marking.unwrap_or_default();
         let tokens = Counts::default().read(&marking, "initial marking", place.offset)?;
-        while let Some(label) = xml.child(place)? {
+        while let Some(label) = xml.label(place)? {
             self.ignored.label(place, &label)?;
         }
         if self.shared.places.insert(place.require("name", name)?, tokens.unwrap_or(0)).is_some() {
@@ -115,6 +118,7 @@ impl<'a> Document<'a> {
 
     fn net(&mut self, xml: &mut Xml<'a>, net: &Element<'a>) -> Parsed<()> {
         let [id, grammar, active] = net.pick(["id", "type", "active"])?;
+        let has_id = id.is_some();
         let id = id.unwrap_or_else(|| (self.nets.len() + 1).to_string().into());
         nodes::check_id(&id, net)?;
         let draft =
@@ -124,13 +128,14 @@ impl<'a> Document<'a> {
         {
             return Err(fault.clone());
         }
-        self.nets.push(Entry { id, active: active.map(|active| active != "false"), draft });
+        self.nets.push(Entry { id, has_id, active: active.map(|active| active != "false"), draft });
         Ok(())
     }
 
     /// Pages only group nodes for display, so a net is read as one flat list.
     fn pages(&self, xml: &mut Xml<'a>, net: &Element<'a>) -> Parsed<Draft<'a>> {
         let mut draft = Draft::default();
+        draft.counts.are_values = net.pick(["type"])?[0].as_deref() == Some("RefNet");
         let mut open = vec![*net];
         while let Some(element) = xml.descendant(net)? {
             open.truncate(element.depth - net.depth);
@@ -162,7 +167,8 @@ impl<'a> Document<'a> {
                     draft.units = units::read(xml, &element)?;
                 }
                 "finalmarkings" => draft.final_markings.extend(finals::read(xml, &element)?),
-                "toolspecific" | "declaration" => {}
+                "toolspecific" => tools::skim(xml, &element, &mut draft.ignored)?,
+                "declaration" => {}
                 _ => {
                     draft.ignored.label(owner, &element)?;
                     refuse_hidden_nodes(xml, &element)?;

@@ -8,6 +8,7 @@ use super::ignored::Ignored;
 use super::label::Counts;
 use super::layout::Layout;
 use super::units::DraftUnit;
+use crate::format::wiring::ArcKind;
 
 pub(super) type Id<'a> = Cow<'a, str>;
 
@@ -46,15 +47,4 @@ pub(super) struct Arc<'a> {
     pub kind: ArcKind,
     pub weight: u64,
     pub offset: usize,
-}
-
-/// Only a normal arc has a direction. Editors draw the others either way.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum ArcKind {
-    Normal,
-    /// A normal arc in each direction.
-    Both,
-    Read,
-    Inhibitor,
-    Reset,
 }

@@ -2,6 +2,8 @@
 
 use std::borrow::Cow;
 
+use super::black;
+use super::ignored::may_count;
 use crate::format::number;
 use crate::input::xml::{Content, Element, Xml};
 use crate::input::{Fault, Parsed, excerpt};
@@ -18,11 +20,12 @@ pub(super) fn text<'a>(xml: &mut Xml<'a>, label: &Element<'a>) -> Parsed<Cow<'a,
 }
 
 fn read<'a>(xml: &mut Xml<'a>, label: &Element<'a>, strict: bool) -> Parsed<Cow<'a, str>> {
-    let [attribute] = label.pick(["value"])?;
+    let [attribute] =
+        label.pick_with(["value"], |key, value| check_attribute(strict, label, key, &value))?;
     let mut value = attribute.filter(|text| !is_blank(text)).unwrap_or_default();
     // Whether text goes on with the value so far, as it does after a comment or an entity.
     let mut continues = false;
-    let mut has_token = false;
+    let (mut has_token, mut value_depth) = (false, None);
     while let Some(content) = xml.content(label)? {
         let element = match content {
             Content::Element(element) => element,
@@ -45,8 +48,21 @@ fn read<'a>(xml: &mut Xml<'a>, label: &Element<'a>, strict: bool) -> Parsed<Cow<
         };
         continues = false;
         match element.name {
-            "text" | "value" => {}
-            "token" => has_token = true,
+            // SNAKES has `<value><token/></value>`, and VipTool `<token><value>2</value></token>`.
+            "token" if strict && value_depth == Some(element.depth - 1) && value.is_empty() => {
+                value = "1".into();
+            }
+            "multiset" | "multiarc" if strict && value.is_empty() => {
+                value = black::in_snakes(xml, &element)?.to_string().into();
+            }
+            "text" | "value" | "token"
+                if element.name != "token" || value.is_empty() || !strict =>
+            {
+                element
+                    .pick_with([], |key, value| check_attribute(strict, &element, key, &value))?;
+                has_token |= element.name == "token";
+                value_depth = (element.name == "value").then_some(element.depth);
+            }
             "structure" if strict => return Err(coloured(element.offset, "<structure>")),
             "graphics" | "toolspecific" => xml.skip(&element)?,
             other if strict => {
@@ -61,6 +77,15 @@ fn read<'a>(xml: &mut Xml<'a>, label: &Element<'a>, strict: bool) -> Parsed<Cow<
         return Err(Fault::unsupported(label.offset, "<token> without a value is not supported"));
     }
     Ok(value)
+}
+
+fn check_attribute(strict: bool, element: &Element, key: &str, value: &str) -> Parsed<()> {
+    if strict && may_count(key, value) {
+        let (key, name) = (excerpt(key), excerpt(element.name));
+        let cause = format!("the attribute '{key}' of <{name}> is not supported");
+        return Err(Fault::unsupported(element.offset, cause));
+    }
+    Ok(())
 }
 
 fn is_blank(text: &str) -> bool {
@@ -85,12 +110,18 @@ pub(super) fn coloured(offset: usize, sign: &str) -> Fault {
 #[derive(Default)]
 pub(super) struct Counts {
     colour: Option<String>,
+    /// In a reference net of Renew, `3` is one token whose value is 3.
+    pub are_values: bool,
 }
 
 impl Counts {
     /// The count in `text`, or `None` if it is blank. `what` names it in messages.
     pub fn read(&mut self, text: &str, what: &str, offset: usize) -> Parsed<Option<u64>> {
         let text = text.trim();
+        if self.are_values && !text.is_empty() {
+            let cause = format!("tokens with data ({}) are not supported", excerpt(text));
+            return Err(Fault::unsupported(offset, cause));
+        }
         if !(text.starts_with(char::is_alphabetic) && text.contains(',')) {
             return natural(text, what, offset);
         }
@@ -116,7 +147,7 @@ impl Counts {
 }
 
 /// `3`, `+3` or `3.0`. `3.000` is refused, since it may mean three thousand.
-fn natural(text: &str, what: &str, offset: usize) -> Parsed<Option<u64>> {
+pub(super) fn natural(text: &str, what: &str, offset: usize) -> Parsed<Option<u64>> {
     if text.is_empty() {
         return Ok(None);
     }

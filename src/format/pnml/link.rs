@@ -5,12 +5,12 @@ use std::collections::hash_map::Entry;
 use foldhash::{HashMap, HashMapExt, HashSet};
 
 use super::document::Shared;
-use super::draft::{Arc, ArcKind, Draft, Node, NodeKind};
+use super::draft::{Arc, Draft, Node, NodeKind};
 use super::{finals, layout, units};
-use crate::format::number::too_large;
+use crate::format::wiring::{Link, wire};
 use crate::input::{Fault, Parsed, excerpt};
 use crate::limits::Limits;
-use crate::net::{Net, Place, Transition, Update};
+use crate::net::{Net, Place, Transition};
 
 /// How many nodes or arcs pass between two looks at the limits.
 const POLL_ITEMS: usize = 1 << 12;
@@ -31,15 +31,6 @@ impl Target {
             _ => None,
         }
     }
-}
-
-/// An arc with both its ends found.
-struct Link {
-    place: usize,
-    into_transition: bool,
-    kind: ArcKind,
-    weight: u64,
-    offset: usize,
 }
 
 pub(super) struct Linker<'a> {
@@ -192,19 +183,14 @@ impl<'a> Linker<'a> {
             let cause = format!("this arc joins two {both}, '{source}' and '{target}'");
             return Err(Fault::invalid(offset, cause));
         };
-        if weight > 0 {
-            self.links[transition].push(Link { place, into_transition, kind, weight, offset });
-        }
+        self.links[transition].push(Link { place, into_transition, kind, weight, offset });
         Ok(())
     }
 
     pub fn finish(mut self) -> Parsed<Net> {
         for (t, mut links) in std::mem::take(&mut self.links).into_iter().enumerate() {
-            links.sort_unstable_by_key(|link| (link.place, link.offset));
-            for parallel in links.chunk_by(|a, b| a.place == b.place) {
-                self.poll()?;
-                combine(parallel, &mut self.net.transitions[t])?;
-            }
+            self.poll()?;
+            wire(&mut self.net.transitions[t], &mut links)?;
         }
         Ok(self.net)
     }
@@ -216,40 +202,6 @@ impl<'a> Linker<'a> {
         }
         Ok(())
     }
-}
-
-/// Adds all the arcs between one place and `transition`. Weights of normal arcs add up, while read
-/// and inhibitor arcs are conditions of which the strictest counts.
-fn combine(parallel: &[Link], transition: &mut Transition) -> Parsed<()> {
-    let Link { place, offset, .. } = parallel[0];
-    let add =
-        |a: u64, b| a.checked_add(b).ok_or_else(|| too_large(offset, "the sum of parallel arcs"));
-    let (mut consumed, mut produced, mut read) = (0, 0, 0);
-    let (mut inhibited_at, mut reset) = (None::<u64>, false);
-    for &Link { kind, into_transition, weight, .. } in parallel {
-        match kind {
-            ArcKind::Normal if into_transition => consumed = add(consumed, weight)?,
-            ArcKind::Normal => produced = add(produced, weight)?,
-            ArcKind::Both => {
-                (consumed, produced) = (add(consumed, weight)?, add(produced, weight)?)
-            }
-            ArcKind::Read => read = read.max(weight),
-            ArcKind::Inhibitor => {
-                inhibited_at = Some(inhibited_at.map_or(weight, |n| n.min(weight)))
-            }
-            ArcKind::Reset => reset = true,
-        }
-    }
-    let needed = consumed.max(read);
-    transition.pre.extend((needed > 0).then_some((place, needed)));
-    transition.inhibitors.extend(inhibited_at.map(|n| (place, n)));
-    if reset {
-        transition.updates.push(Update { place, terms: Vec::new(), constant: produced.into() });
-    } else {
-        let left = add(needed - consumed, produced)?;
-        transition.post.extend((left > 0).then_some((place, left)));
-    }
-    Ok(())
 }
 
 /// An id that joining components has given to two places or to two transitions.

@@ -4,6 +4,7 @@
 //! [`Net`]. Both steps take time linear in the file, and neither recurses.
 
 mod arcs;
+mod black;
 mod document;
 mod draft;
 mod finals;
@@ -12,11 +13,13 @@ mod label;
 mod layout;
 mod link;
 mod nodes;
+mod tools;
 mod units;
 
 #[cfg(test)]
 mod tests;
 
+use super::ReadOptions;
 use crate::error::Error;
 use crate::input::xml::Xml;
 use crate::input::{Fault, Parsed, excerpt};
@@ -29,12 +32,12 @@ use link::Linker;
 /// How many nets a message lists.
 const MOST_LISTED: usize = 20;
 
-/// Reads the net called `wanted`, or else the file's only model.
-pub(super) fn parse(text: &str, wanted: Option<&str>, limits: &Limits) -> Parsed<Net> {
+/// Reads the net that `options` ask for, or else the file's only model.
+pub(super) fn parse(text: &str, options: &ReadOptions, limits: &Limits) -> Parsed<Net> {
     let Document { mut nets, shared, mut ignored, .. } =
         Document::read(&mut Xml::new(text, limits))?;
     let are_components = !shared.is_empty() || nets.iter().all(|net| net.active.is_some());
-    if let Some(wanted) = wanted {
+    if let Some(wanted) = &options.net {
         nets = vec![choose(nets, wanted)?];
     } else if nets.len() > 1 && are_components {
         ignored.inactive_components = nets.iter().any(|net| net.active == Some(false));
@@ -43,26 +46,34 @@ pub(super) fn parse(text: &str, wanted: Option<&str>, limits: &Limits) -> Parsed
             return Err(Error::invalid("no component of this model is active").into());
         }
     } else if nets.len() > 1 {
-        return Err(demand_choice(nets, &shared, limits));
+        return Err(demand_choice(nets, &shared, options, limits));
     }
-    join(nets, &shared, ignored, limits)
+    join(nets, &shared, ignored, options, limits)
 }
 
-fn join(nets: Vec<Entry>, shared: &Shared, mut ignored: Ignored, limits: &Limits) -> Parsed<Net> {
+fn join(
+    nets: Vec<Entry>,
+    shared: &Shared,
+    mut ignored: Ignored,
+    options: &ReadOptions,
+    limits: &Limits,
+) -> Parsed<Net> {
     let several = nets.len() > 1;
     let mut linker = Linker::new(shared, limits);
     let mut name = String::new();
-    for Entry { id, draft, .. } in nets {
+    for Entry { id, has_id, draft, .. } in nets {
         let draft = draft?;
         linker.add(&draft, &if several { format!("{id}.") } else { String::new() })?;
         ignored.subprocesses |= !draft.subprocesses.is_empty();
         ignored.absorb(draft.ignored);
         if !several {
-            name = draft.name.unwrap_or(id.into_owned());
+            // WoPeD calls every net `noID`.
+            let mut names = draft.name.into_iter().chain(has_id.then(|| id.into_owned()));
+            name = names.find(|name| name != "noID").unwrap_or_default();
         }
     }
     let mut net = Net { name, ..linker.finish()? };
-    net.warnings.splice(..0, ignored.warnings());
+    net.warnings.splice(..0, ignored.verdict(&options.ignored_labels)?);
     if (several || !shared.is_empty())
         && let Some(id) = link::repeated_id(&net)
     {
@@ -84,12 +95,17 @@ fn choose<'a>(mut nets: Vec<Entry<'a>>, wanted: &str) -> Parsed<Entry<'a>> {
 }
 
 /// Asks for `--net`, unless no choice would help.
-fn demand_choice(nets: Vec<Entry>, shared: &Shared, limits: &Limits) -> Fault {
+fn demand_choice(
+    nets: Vec<Entry>,
+    shared: &Shared,
+    options: &ReadOptions,
+    limits: &Limits,
+) -> Fault {
     let cause = format!("the file has {} nets; choose one with --net: {}", nets.len(), list(&nets));
     let demand = Fault::from(Error::invalid(cause));
     let mut first = None;
     for net in nets {
-        match join(vec![net], shared, Ignored::default(), limits) {
+        match join(vec![net], shared, Ignored::default(), options, limits) {
             Ok(_) => return demand,
             Err(fault) if fault.is_stop() => return fault,
             Err(fault) => first = first.or(Some(fault)),

@@ -1,8 +1,9 @@
 //! Places, transitions and references to them.
 
 use super::draft::{Draft, Id, Node, NodeKind};
-use super::finals;
-use super::label::{self, coloured, tidy_name};
+use super::ignored::Ignored;
+use super::label::{self, Counts, tidy_name};
+use super::{black, finals, tools};
 use crate::input::xml::{Element, Xml};
 use crate::input::{Fault, Parsed, excerpt};
 
@@ -17,43 +18,34 @@ pub(super) fn place<'a>(
 ) -> Parsed<()> {
     let Draft { ignored, counts, layout, final_counts, .. } = draft;
     layout.point(place, POSITION);
-    let keys = ["id", "name", "initialMarking", "capacity", "invariant"];
-    let [id, mut name, marking, capacity, invariant] =
+    let keys = ["id", "name", "initialMarking", "capacity", "invariant", "type"];
+    let [id, mut name, marking, capacity, invariant, kind] =
         place.pick_with(keys, |key, value| ignored.attribute(place, key, &value))?;
-    ignored.time |= invariant.is_some_and(|invariant| !invariant.contains("inf"));
+    ignored.omitted.time |= invariant.is_some_and(|invariant| !invariant.contains("inf"));
     let (mut tokens, mut room) = (Setting::new("initial marking"), Setting::new("capacity"));
-    tokens.set(counts.read(&marking.unwrap_or_default(), tokens.what, place.offset)?, place)?;
-    room.set(counts.read(limited(&capacity.unwrap_or_default()), room.what, place.offset)?, place)?;
-    let mut in_tool_data = false;
-    let mut next = xml.child(place)?;
-    while let Some(label) = next {
-        if label.depth == place.depth + 1 {
-            in_tool_data = label.name == "toolspecific";
-        }
+    tokens.read(&marking.unwrap_or_default(), counts, place)?;
+    room.read(limited(&capacity.unwrap_or_default()), counts, place)?;
+    check_place_type(&kind.unwrap_or_default(), place, ignored);
+    while let Some(label) = xml.label(place)? {
         match label.name {
-            "capacity" => {
-                let text = label::value(xml, &label)?;
-                room.set(counts.read(limited(&text), room.what, label.offset)?, &label)?;
-            }
-            _ if in_tool_data => {}
             "name" => name = Some(label::text(xml, &label)?),
             "initialMarking" | "marking" => {
-                let text = label::value(xml, &label)?;
-                tokens.set(counts.read(&text, tokens.what, label.offset)?, &label)?;
+                tokens.read(&label::value(xml, &label)?, counts, &label)?
             }
             "graphics" => layout.graphics(xml, &label)?,
+            "capacity" => room.read(limited(&label::value(xml, &label)?), counts, &label)?,
+            "toolspecific" => {
+                while let Some(inner) = tools::next_label(xml, &label, ignored)? {
+                    room.read(limited(&label::value(xml, &inner)?), counts, &inner)?;
+                }
+            }
             "finalMarking" => {
                 let count = finals::count(xml, &label)?;
                 final_counts.push((id.clone().unwrap_or_default(), count));
             }
-            "type" => match label::value(xml, &label)?.trim() {
-                "" | "normal" | "channel" => {}
-                other => ignored.unknown(format!("the place type '{}'", excerpt(other))),
-            },
-            "token" => return Err(coloured(label.offset, "<token> inside <place>")),
+            "type" => check_place_type(&label::value(xml, &label)?, &label, ignored),
             _ => ignored.label(place, &label)?,
         }
-        next = if in_tool_data { xml.descendant(place)? } else { xml.child(place)? };
     }
     // Editors write a capacity of 0 for none.
     let (tokens, capacity) = (tokens.value.unwrap_or(0), room.value.filter(|&n| n > 0));
@@ -63,6 +55,14 @@ pub(super) fn place<'a>(
         return Err(Fault::invalid(place.offset, cause));
     }
     push(draft, place, id, name, NodeKind::Place { tokens, capacity })
+}
+
+fn check_place_type(kind: &str, element: &Element, ignored: &mut Ignored) {
+    let kind = kind.trim();
+    if !["", "normal", "channel", "discrete", "place"].iter().any(|k| kind.eq_ignore_ascii_case(k))
+    {
+        ignored.unknown("type", element.offset, || format!("the place type '{}'", excerpt(kind)));
+    }
 }
 
 /// Blanks the ways of writing "no capacity".
@@ -86,18 +86,21 @@ pub(super) fn transition<'a>(
         .pick_with(["id", "name", "priority", "type", "weight"], |key, value| {
             ignored.attribute(transition, key, &value)
         })?;
-    check_routing(&routing.unwrap_or_default(), transition, &mut ignored.time)?;
+    check_routing(&routing.unwrap_or_default(), transition, &mut ignored.omitted.time)?;
     while let Some(label) = xml.child(transition)? {
         match label.name {
             "name" => name = Some(label::text(xml, &label)?),
             "graphics" => draft.layout.graphics(xml, &label)?,
             "priority" => priority = Some(label::text(xml, &label)?),
-            "timed" => ignored.time |= label::text(xml, &label)?.trim() == "true",
-            // These only share out probability among the enabled transitions.
-            "rate" | "weight" => {}
-            "toolspecific" => ignored.time |= has_time(xml, &label)?,
+            "timed" => ignored.omitted.time |= label::text(xml, &label)?.trim() == "true",
+            // These share out probability among the enabled transitions, which 0 forbids.
+            "rate" | "weight" => {
+                let rate = label::text(xml, &label)?;
+                ignored.omitted.time |= rate.contains('#') || rate.trim().parse() == Ok(0.0);
+            }
+            "toolspecific" => tools::skim(xml, &label, ignored)?,
             other if ROUTING.iter().any(|routing| other.eq_ignore_ascii_case(routing)) => {
-                check_routing(&label::value(xml, &label)?, &label, &mut ignored.time)?;
+                check_routing(&label::value(xml, &label)?, &label, &mut ignored.omitted.time)?;
             }
             _ => ignored.label(transition, &label)?,
         }
@@ -122,31 +125,14 @@ fn check_routing(kind: &str, label: &Element, timed: &mut bool) -> Parsed<()> {
     Err(Fault::unsupported(label.offset, format!("{refused} is not supported")))
 }
 
-/// Looks through a transition's tool data for time. WoPeD saves its AND and XOR operators as
-/// ordinary transitions, but not its OR-split.
-fn has_time<'a>(xml: &mut Xml<'a>, data: &Element<'a>) -> Parsed<bool> {
-    const WOPED_OR_SPLIT: &str = "103";
-    let [tool] = data.pick(["tool"])?;
-    let mut timed = tool.as_deref() == Some("StochasticPetriNet");
-    while let Some(element) = xml.descendant(data)? {
-        match element.name {
-            "time" | "delay" => timed |= !matches!(label::text(xml, &element)?.trim(), "" | "0"),
-            "operator" if element.pick(["type"])?[0].as_deref() == Some(WOPED_OR_SPLIT) => {
-                check_routing("OR", &element, &mut timed)?;
-            }
-            _ => {}
-        }
-    }
-    Ok(timed)
-}
-
 pub(super) fn reference<'a>(
     xml: &mut Xml<'a>,
     reference: &Element<'a>,
     draft: &mut Draft<'a>,
 ) -> Parsed<()> {
-    let [id, to] = reference.pick(["id", "ref"])?;
-    while let Some(label) = xml.child(reference)? {
+    let [id, to] = reference
+        .pick_with(["id", "ref"], |key, value| draft.ignored.attribute(reference, key, &value))?;
+    while let Some(label) = xml.label(reference)? {
         if label.name != "toolspecific" {
             draft.ignored.label(reference, &label)?;
         }
@@ -187,11 +173,23 @@ pub(super) fn check_id(id: &str, element: &Element) -> Parsed<()> {
 pub(super) struct Setting {
     pub what: &'static str,
     pub value: Option<u64>,
+    /// Whether the value is a sum of black tokens, each of which may have a label of its own.
+    is_sum: bool,
 }
 
 impl Setting {
     pub fn new(what: &'static str) -> Self {
-        Self { what, value: None }
+        Self { what, value: None, is_sum: false }
+    }
+
+    pub fn read(&mut self, text: &str, counts: &mut Counts, element: &Element) -> Parsed<()> {
+        match black::in_renew(text) {
+            Some(tokens) if self.is_sum || self.value.is_none() => {
+                (self.value, self.is_sum) = (Some(self.value.unwrap_or(0) + tokens), true);
+                Ok(())
+            }
+            _ => self.set(counts.read(text, self.what, element.offset)?, element),
+        }
     }
 
     pub fn set(&mut self, value: Option<u64>, element: &Element) -> Parsed<()> {

@@ -2,6 +2,7 @@
 
 use crate::error::{ErrorKind, Result};
 use crate::format::outline::outline;
+use crate::format::testing::{reads, refuses, warns};
 use crate::limits::Limits;
 use crate::net::drawing::{BentArc, Drawing, Point};
 use crate::net::{Net, ReadOptions};
@@ -38,24 +39,6 @@ fn choose(text: &str, id: &str) -> Result<Net> {
     Net::parse_with(text, &ReadOptions::default().net(id), &Limits::new())
 }
 
-#[track_caller]
-fn reads(text: &str, expected: &str) {
-    let net = Net::parse(text).unwrap();
-    assert_eq!((outline(&net).as_str(), net.warnings()), (expected, &[][..]), "{text}");
-}
-
-#[track_caller]
-fn warns(text: &str, about: &str) {
-    let net = Net::parse(text).unwrap();
-    assert!(matches!(net.warnings(), [only] if only.contains(about)), "{:?}", net.warnings());
-}
-
-#[track_caller]
-fn refuses(text: &str, cause: &str) {
-    let error = Net::parse(text).unwrap_err();
-    assert!(error.message().contains(cause), "{error}");
-}
-
 #[test]
 fn a_marking_is_found_however_it_is_wrapped() {
     for value in [
@@ -81,7 +64,7 @@ fn an_empty_label_means_the_default() {
         reads(&place(&format!("<initialMarking>{empty}</initialMarking>")), "p=0");
         reads(&arc("", &format!("<inscription>{empty}</inscription>")), "p=0; t: 1p ->");
     }
-    reads(&net(""), "");
+    warns(&net(""), "no places and no transitions");
 }
 
 #[test]
@@ -127,7 +110,7 @@ fn each_spelling_of_an_inhibitor_arc_is_understood() {
         "<type><text>INHIBITOR</text></type>",
         "<arctype><text>inhibitor</text></arctype>",
         "<inhibitor/>",
-        "<toolspecific><arcType>inhibitor</arcType></toolspecific>",
+        "<toolspecific tool='TimedPetriNetEditor'><kind>inhibitor</kind></toolspecific>",
     ] {
         reads(&arc("", label), expected);
     }
@@ -154,10 +137,13 @@ fn what_changes_the_firing_rule_is_refused_by_name() {
     refuses(&arc("type='stopwatch'", ""), "'stopwatch'");
     refuses(&arc("type='reset'", "<type value='inhibitor'/>"), "and of another");
     refuses(&arc("inhibitor='true'", ""), "'inhibitor'");
-    refuses(&arc("", "<toolspecific><style is='reset'/></toolspecific>"), "'reset'");
+    warns(&arc("", "<toolspecific><style is='reset'/></toolspecific>"), "'reset'");
     refuses(&transition("<jointype><text>OR</text></jointype>"), "OR-routing");
     refuses(&transition("<type><text>XOR</text></type>"), "XOR-routing");
-    refuses(&transition("<toolspecific><operator type='103'/></toolspecific>"), "OR-routing");
+    refuses(
+        &transition("<toolspecific tool='WoPeD'><operator type='103'/></toolspecific>"),
+        "OR-routing",
+    );
     refuses(&transition("<cancellationSet/>"), "<cancellationSet>");
     refuses(&net("<transferArc source='p' target='q'/>"), "<transferArc>");
     refuses(&net("<group><place id='p'/></group>"), "<place> inside <group>");
@@ -193,13 +179,15 @@ fn time_priorities_and_guards_are_ignored_with_a_warning() {
         |n| format!("<transition id='t' priority='1'/><transition id='u'>{n}</transition>");
     warns(&net(&ranked("<priority><value>2</value></priority>")), "priorities");
     reads(&net(&ranked("<priority>1</priority><timed>false</timed>")), "t: ->; u: ->");
-    warns(&transition("<mood/>"), "<mood>");
 }
 
 #[test]
 fn capacities_are_kept_and_zero_means_none() {
     reads(&place("<capacity>10</capacity>"), "p=0/10");
-    reads(&place("<toolspecific><a><capacity>2</capacity></a></toolspecific>"), "p=0/2");
+    reads(
+        &place("<toolspecific tool='TimedPetriNetEditor'><capacity>2</capacity></toolspecific>"),
+        "p=0/2",
+    );
     reads(&place("<capacity><value>0</value></capacity>"), "p=0");
     reads(&place("<capacity>-1</capacity>"), "p=0");
     refuses(
@@ -366,4 +354,48 @@ fn a_whole_layout_is_kept() {
     for more in ["<place id='q'/>", "<page><place id='q' positionX='0' positionY='0'/></page>"] {
         assert_eq!(Net::parse(&net(&format!("{nodes}{more}"))).unwrap().drawing, None);
     }
+}
+
+#[test]
+fn what_might_hold_tokens_or_weights_is_refused_unless_vouched_for() {
+    for (text, name) in [
+        (place("<m0>2</m0>"), "m0"),
+        (place("<text>2</text>"), "text"),
+        (place("<token/>"), "token"),
+        (place("<type>store</type>"), "type"),
+        (net("<place id='p' init='2'/>"), "init"),
+        (net("<place id='p' marked='true'/>"), "marked"),
+        (net("<place id='p' type='continuous'/>"), "type"),
+        (net("<place id='p'/><referencePlace id='r' ref='p' count='1'/>"), "count"),
+        (net("<place id='p'/><start><item of='p'/></start>"), "start"),
+        (arc("mult='2'", ""), "mult"),
+        (arc("arcType='inhibitor'", ""), "arcType"),
+        (arc("", "<label>2</label>"), "label"),
+        (transition("<downlink>x:go()</downlink>"), "downlink"),
+    ] {
+        refuses(&text, &format!("--ignore-label {name}"));
+        let options = ReadOptions::default().ignore_label(name);
+        let read = Net::parse_with(&text, &options, &Limits::new()).unwrap();
+        assert_eq!(read.warnings(), [format!("labels ignored on request: {name}")]);
+    }
+    refuses(&place("2"), "in no label");
+    refuses(&arc("", "<graphics/>2"), "in no label");
+    refuses(&place("<initialMarking count='2'/>"), "'count'");
+    refuses(&place("<initialMarking><text value='2'/></initialMarking>"), "'value'");
+    refuses(&arcs(&[("p", "reset", 0)]), "weight 0");
+    reads(&net("<place id='p' x='3' labelX='2' displayName='true' uuid='7'/>"), "p=0");
+}
+
+#[test]
+fn black_tokens_are_counted_and_tokens_with_data_refused() {
+    let marking = |inner: &str| format!("<initialMarking>{inner}</initialMarking>");
+    reads(&place(&(marking("[]; []") + &marking("[]"))), "p=3");
+    let item =
+        |value, n| format!("<item><value>{value}</value><multiplicity>{n}</multiplicity></item>");
+    let multiset = |items: String| place(&marking(&format!("<multiset>{items}</multiset>")));
+    reads(&multiset(item("<token/>", 2) + &item("<token/>", 3)), "p=5");
+    refuses(&multiset(item("<object type='int'>1</object>", 2)), "tokens with data");
+    let two = "<multiarc><value><token/></value><value><token/></value></multiarc>";
+    reads(&arc("", &format!("<inscription>{two}</inscription>")), "p=0; t: 2p ->");
+    refuses(&place(&marking("3")).replace("id='n'", "type='RefNet'"), "tokens with data");
 }

@@ -16,11 +16,12 @@ use super::number::too_large;
 use crate::input::lexer::{Kind, Lexer, Syntax, is_in_name, span};
 use crate::input::{Fault, Parsed, excerpt};
 use crate::limits::Limits;
+use crate::net::write::mist_difference;
 use crate::net::{Net, Place, Update};
 use crate::order::Count;
 use rule::{Assignment, Constraint, Rule, intersect};
 
-static SYNTAX: Syntax = Syntax {
+pub(super) static SYNTAX: Syntax = Syntax {
     comments: &[("#", "\n")],
     word,
     signs: &["->", ">=", "<="],
@@ -44,6 +45,10 @@ pub(super) fn parse(text: &str, limits: &Limits) -> Parsed<Net> {
     parser.target()?;
     parser.invariants()?;
     parser.lexer.expect_kind(Kind::End, "the end of the file")?;
+    if let Some(what) = mist_difference(&parser.net) {
+        let warning = format!("mist reads this file differently, or not at all: it has {what}");
+        parser.net.warnings.push(warning);
+    }
     Ok(parser.net)
 }
 
@@ -60,7 +65,7 @@ impl Parser<'_> {
     }
 
     fn variables(&mut self) -> Parsed<()> {
-        self.lexer.expect_as("vars", "a net, as PNML or as .spec starting with 'vars'")?;
+        self.lexer.expect("vars")?;
         while self.lexer.peek().kind == Kind::Word && !self.at_section_end() {
             self.lexer.poll(self.limits)?;
             let name = self.lexer.peek().text;

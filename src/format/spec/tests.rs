@@ -75,7 +75,6 @@ fn errors_name_their_line_and_cause() {
     refuses("vars x rules\n\n", 1, "found the end of the file");
     refuses("vars x rules init x = 1,\nx = 2", 2, "no initial count");
     refuses("vars x y rules init x = 1\ny = 2", 2, "no alternatives");
-    refuses("digraph {}", 1, "as PNML or as .spec");
 }
 
 #[test]
@@ -90,5 +89,19 @@ fn overflow_is_an_error() {
         format!("true -> x' = {most}*y + y;"),
     ] {
         assert_eq!(Net::parse(&with_rule(&rule)).unwrap_err().kind(), ErrorKind::Overflow);
+    }
+}
+
+#[test]
+fn what_mist_reads_differently_gets_a_warning() {
+    let warned = |rule: &str| {
+        let net = Net::parse(&with_rule(&format!("true -> {rule};"))).unwrap();
+        net.warnings().iter().any(|warning| warning.contains("mist"))
+    };
+    for rule in ["x' = x + y", "x' = y, y' = 0", "x' = 0", "x' = x + x", "x' = x + 2147483648"] {
+        assert!(warned(rule), "{rule}");
+    }
+    for rule in ["x' = x + y, y' = 0", "x' = x + 2147483647"] {
+        assert!(!warned(rule), "{rule}");
     }
 }
