@@ -48,6 +48,8 @@ mod order;
 
 mod random;
 
+mod reduce;
+
 mod report;
 
 pub mod sequence;

@@ -1,0 +1,44 @@
+//! A transition that changes nothing goes.
+//!
+//! Keeps the reachable markings, and invariants lift. For deadlock it goes only if it is never enabled
+//! alone, and for liveness only if another transition needs all that it needs.
+
+use crate::limits::Stop;
+use crate::net::Transition;
+use crate::reduce::Question;
+use crate::reduce::graph::{Graph, is_plain, weight};
+
+/// At each of its places, a transition is compared with this many others.
+const NEIGHBOURS: usize = 32;
+
+pub(super) fn apply(graph: &mut Graph) -> Result<(), Stop> {
+    for t in graph.live_transitions() {
+        let arcs = graph.arcs(t);
+        if arcs.pre != arcs.post || !arcs.updates.is_empty() {
+            continue;
+        }
+        let takers =
+            |arc: &(usize, u64)| graph.first_links(arc.0, NEIGHBOURS).filter(|l| l.pre > 0);
+        let mut others =
+            arcs.pre.iter().flat_map(takers).map(|link| link.transition).filter(|&u| u != t);
+        let spare = match graph.question {
+            Question::Coverability | Question::Reachability => true,
+            Question::Deadlock => {
+                others.any(|u| needs_at_most(graph.arcs(u), arcs) && graph.is_ordinary(u))
+            }
+            Question::Liveness => {
+                is_plain(arcs)
+                    && (arcs.pre.is_empty() || others.any(|u| needs_at_most(arcs, graph.arcs(u))))
+            }
+        };
+        graph.spend(NEIGHBOURS)?;
+        if spare {
+            graph.remove_transition(t);
+        }
+    }
+    Ok(())
+}
+
+fn needs_at_most(one: &Transition, other: &Transition) -> bool {
+    one.pre.iter().all(|&(p, n)| n <= weight(&other.pre, p))
+}
