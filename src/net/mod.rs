@@ -13,6 +13,7 @@ pub(crate) mod write;
 pub(crate) mod generate;
 
 pub(crate) use adjacency::Adjacency;
+pub(crate) use folding::Unit;
 pub(crate) use model::{Class, Update};
 pub use model::{Net, Place, Transition};
 pub(crate) use predicate::{Comparison, Predicate};

@@ -100,8 +100,9 @@ fn moves(graph: &Graph) -> Moves {
     let (mut moves, mut nodes) = (Moves::new(), vec![None; graph.places.len()]);
     for transition in graph.transitions.iter().filter(|transition| transition.alive) {
         let Some((from, to)) = moved(&transition.arcs) else { continue };
-        let mut node =
-            |p| *nodes[p].get_or_insert_with(|| can_fuse(graph, p).then(|| moves.add_node(p)));
+        let mut node = |p: usize| {
+            *nodes[p].get_or_insert_with(|| can_fuse(graph, p).then(|| moves.add_node(p)))
+        };
         if let (Some(from), Some(to)) = (node(from), node(to)) {
             moves.add_edge(from, to, transition.sequence);
         }

@@ -14,29 +14,30 @@ const NEIGHBOURS: usize = 32;
 pub(super) fn apply(graph: &mut Graph) -> Result<(), Stop> {
     for t in graph.live_transitions() {
         let arcs = graph.arcs(t);
-        if arcs.pre != arcs.post || !arcs.updates.is_empty() {
-            continue;
-        }
-        let takers =
-            |arc: &(usize, u64)| graph.first_links(arc.0, NEIGHBOURS).filter(|l| l.pre > 0);
-        let mut others =
-            arcs.pre.iter().flat_map(takers).map(|link| link.transition).filter(|&u| u != t);
-        let spare = match graph.question {
-            Question::Coverability | Question::Reachability => true,
-            Question::Deadlock => {
-                others.any(|u| needs_at_most(graph.arcs(u), arcs) && graph.is_ordinary(u))
+        if arcs.pre == arcs.post && arcs.updates.is_empty() {
+            graph.spend(NEIGHBOURS)?;
+            if is_spare(graph, t) {
+                graph.remove_transition(t);
             }
-            Question::Liveness => {
-                is_plain(arcs)
-                    && (arcs.pre.is_empty() || others.any(|u| needs_at_most(arcs, graph.arcs(u))))
-            }
-        };
-        graph.spend(NEIGHBOURS)?;
-        if spare {
-            graph.remove_transition(t);
         }
     }
     Ok(())
+}
+
+fn is_spare(graph: &Graph, t: usize) -> bool {
+    let arcs = graph.arcs(t);
+    let links = arcs.pre.iter().flat_map(|arc| graph.first_links(arc.0, NEIGHBOURS));
+    let mut others = links.filter(|l| l.pre > 0 && l.transition != t).map(|link| link.transition);
+    match graph.question {
+        Question::Coverability | Question::Reachability => true,
+        Question::Deadlock => {
+            others.any(|u| needs_at_most(graph.arcs(u), arcs) && graph.is_ordinary(u))
+        }
+        Question::Liveness => {
+            is_plain(arcs)
+                && (arcs.pre.is_empty() || others.any(|u| needs_at_most(arcs, graph.arcs(u))))
+        }
+    }
 }
 
 fn needs_at_most(one: &Transition, other: &Transition) -> bool {

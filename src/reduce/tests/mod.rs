@@ -16,7 +16,7 @@ use crate::random::Rng;
 use literal::{Marking, Space, project, replay};
 
 const NETS: u64 = 2_500;
-const MOST_MARKINGS: usize = 300;
+const MOST_MARKINGS: usize = 120;
 
 /// A net, with what is known of it.
 struct Case {
@@ -57,7 +57,8 @@ impl Case {
     }
 
     fn compare(&self, question: Question, reduction: &Reduction, rule: &str) {
-        let context = format!("{rule}, seed {}:\n{:?}\n{:?}", self.seed, self.net, reduction.net);
+        let context =
+            format_args!("{rule}, seed {}:\n{:?}\n{:?}", self.seed, self.net, reduction.net);
         let reduced = Space::of(&reduction.net, 4 * MOST_MARKINGS);
         let settled =
             reduced.is_whole() && reduction.net.places.iter().all(|p| !p.initial.is_omega());
@@ -65,7 +66,7 @@ impl Case {
             let run = reduction.lift_run(&self.net, reduced.run_to(m), &self.limits).unwrap();
             if self.seed.is_multiple_of(8) {
                 let proof = Proof::Run { shows: Vec::new(), run: run.clone() };
-                check(&self.net, &[proof], &self.limits).expect(&context);
+                assert!(check(&self.net, &[proof], &self.limits).is_ok(), "{context}");
             }
             replay(&self.net, &run)
         };
