@@ -154,7 +154,7 @@ fn every_encoding_gives_the_same_answer() {
 fn faults_have_their_exit_statuses() {
     let typo =
         run_with_input("ica-reach", &["-", "--json"], "counters left\ninit p\np -> p : inc lfet");
-    assert_eq!((typo.status, &*typo.stdout), (1, ""));
+    assert_eq!((typo.status, &typo.json()["error"]["line"]), (1, &3.into()));
     assert!(
         typo.stderr.contains(":3:14: unknown counter 'lfet'; did you mean 'left'?"),
         "{typo:?}"

@@ -103,7 +103,10 @@ fn a_zero_test_is_explored_without_acceleration_and_says_so() {
 fn an_overflow_is_an_error_that_names_the_place() {
     let net = "vars big rules true -> big' = big + 1; init big = 18446744073709551615";
     let run = run_with_input("km-tree", &["-", "--json"], net);
-    assert!(run.status == 1 && run.stdout.is_empty() && run.stderr.contains("'big'"), "{run:?}");
+    assert!(
+        run.status == 1 && run.json()["status"] == "error" && run.stderr.contains("'big'"),
+        "{run:?}"
+    );
 }
 
 #[test]

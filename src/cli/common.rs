@@ -1,7 +1,5 @@
-//! What the commands share: flags, exit statuses, the JSON envelope and start-up.
+//! What the commands share: flags, exit statuses, the start and the end.
 
-use std::io::{self, BufWriter, Write};
-use std::path::Path;
 use std::process::ExitCode;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -9,12 +7,14 @@ use std::time::Duration;
 
 use clap::{Arg, ArgAction, Args, Parser, value_parser};
 use clap_complete::Shell;
-use serde::Serialize;
+use serde_json::Value;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
-use super::terminal;
+pub(super) use super::stdout::{print, print_early, print_json};
+use super::{stdout, supervisor, terminal};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::{Limits, Stop};
+use crate::report::file;
 
 /// The flags of every command.
 #[derive(Args, Clone, Debug)]
@@ -40,8 +40,13 @@ fn seconds(text: &str) -> std::result::Result<Duration, String> {
 }
 
 impl Common {
-    /// Starts the clock and takes over Ctrl-C. A second Ctrl-C ends the process at once.
+    /// Starts the clock, takes over Ctrl-C, and has the supervisor enforce the limits.
     pub fn limits(&self) -> Limits {
+        supervisor::start(self.polled_limits())
+    }
+
+    /// The limits without a supervisor. A second Ctrl-C ends the process at once.
+    pub fn polled_limits(&self) -> Limits {
         let interrupt = Arc::new(AtomicBool::new(false));
         let status = Exit::Stopped as i32;
         // Without a handler the signal just ends the process, which is no reason to refuse work.
@@ -94,7 +99,6 @@ pub(super) fn main<A: Parser>(run: impl FnOnce(A) -> Result<Exit>) -> ExitCode {
     let man = Arg::new("man").long("man").action(ArgAction::SetTrue).help("Print the manual page");
     let about = [completions, man].map(|arg| arg.exclusive(true).help_heading("Installation"));
     let mut command = A::command().version(env!("CARGO_PKG_VERSION")).args(about);
-    let mut json = false;
     let outcome = {
         // A command with subcommands would otherwise demand one beside these two flags.
         let lenient = command.clone().subcommand_required(false).try_get_matches().ok();
@@ -106,54 +110,87 @@ pub(super) fn main<A: Parser>(run: impl FnOnce(A) -> Result<Exit>) -> ExitCode {
         } else if lenient.is_some_and(|matches| matches.get_flag("man")) {
             print(|out| clap_mangen::Man::new(command).render(out)).map(|()| Exit::Answered)
         } else {
-            let matches = command.get_matches();
-            json = matches!(matches.try_get_one::<bool>("json"), Ok(Some(true)));
-            run(A::from_arg_matches(&matches).unwrap_or_else(|error| error.exit()))
+            let matches = command.try_get_matches().unwrap_or_else(|error| refuse(&error));
+            if matches!(matches.try_get_one::<bool>("json"), Ok(Some(true))) {
+                stdout::promise_json();
+            }
+            run(A::from_arg_matches(&matches).unwrap_or_else(|error| refuse(&error)))
         }
     };
-    let exit = outcome.unwrap_or_else(|error| {
+    finish(|| outcome)
+}
+
+/// Ends on arguments that cannot be parsed, or that ask for help.
+fn refuse(error: &clap::Error) -> ! {
+    let mut flags = std::env::args_os().take_while(|word| word != "--");
+    if error.use_stderr() && flags.any(|word| word == "--json") {
+        let text = error.to_string();
+        let cause = text.split("\n\n").next().unwrap_or_default().trim_start_matches("error: ");
+        stdout::promise_json();
+        stdout::print_failure(&Error::usage(Vec::from_iter(cause.split_whitespace()).join(" ")));
+    }
+    error.exit()
+}
+
+/// Makes the report and ends the process, which leaves all that it holds to the system.
+pub(super) fn finish(report: impl FnOnce() -> Result<Exit>) -> ! {
+    supervisor::begin_report();
+    if let Some(path) = file::abandon_draft() {
+        terminal::warning(format_args!("{} is not written: a limit was reached", path.display()));
+    }
+    let exit = report().unwrap_or_else(|error| {
         terminal::error(&error);
+        stdout::print_failure(&error);
         match error.kind() {
             ErrorKind::Usage => Exit::Usage,
-            ErrorKind::Stopped(stop) => {
-                if json {
-                    let _ = print_json(Some(stop), &serde_json::json!({}));
-                }
-                Exit::Stopped
-            }
+            ErrorKind::Stopped(_) => Exit::Stopped,
             _ => Exit::BadInput,
         }
     });
-    ExitCode::from(exit as u8)
+    std::process::exit(exit as i32)
 }
 
-/// Writes to standard output. A closed pipe is no error.
-pub(super) fn print(fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
-    terminal::clear_progress();
-    let mut out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
-    match fill(&mut out).and_then(|()| out.flush()) {
-        Err(cause) if cause.kind() != io::ErrorKind::BrokenPipe => {
-            Err(Error::io(Path::new("standard output"), &cause))
+/// Takes the steps that follow an answer, such as writing files, and then [`finish`]es. The answer
+/// is reported even if they fail or overrun. `report` gets the limit that they met, if any.
+pub(super) fn finish_after(
+    report: &(dyn Fn(Option<Stop>) -> Result<Exit> + Sync),
+    steps: impl FnOnce() -> Result<Option<Stop>>,
+) -> ! {
+    let cut_short = |stop| {
+        terminal::warning(format_args!("some files may be missing: stopped by {stop}"));
+        report(Some(stop))
+    };
+    let conclude = |outcome: Result<_>| match outcome {
+        Ok(stop) => report(stop),
+        Err(error) if let ErrorKind::Stopped(stop) = error.kind() => cut_short(stop),
+        Err(error) => {
+            terminal::note_in_json(error.to_string());
+            report(None).and(Err(error))
         }
-        _ => Ok(()),
-    }
+    };
+    supervisor::guard(&cut_short, || {
+        let outcome = steps();
+        finish(|| conclude(outcome))
+    })
 }
 
-/// Prints the fields of `body` as one JSON object, after `schema`, `status` and `limit`.
-pub(super) fn print_json(stop: Option<Stop>, body: &impl Serialize) -> Result<()> {
-    #[derive(Serialize)]
-    struct Envelope<'a, T> {
-        schema: u32,
-        status: &'static str,
-        #[serde(skip_serializing_if = "Option::is_none")]
-        limit: Option<&'static str>,
-        #[serde(flatten)]
-        body: &'a T,
-    }
-    let status = if stop.is_some() { "incomplete" } else { "complete" };
-    let envelope = Envelope { schema: 1, status, limit: stop.map(Stop::name), body };
-    print(|out| {
-        serde_json::to_writer(&mut *out, &envelope)?;
-        writeln!(out)
+/// Runs `work`. If a limit ends it before it has a report, the JSON object has the keys of `unknown`.
+pub(super) fn or_unknown(unknown: &Value, work: impl FnOnce() -> Result<Exit>) -> Result<Exit> {
+    let stopped = |stop| {
+        if stdout::owes_json() {
+            print_json(Some(stop), unknown)?;
+        }
+        Err(stop.into())
+    };
+    supervisor::guard(&stopped, work).or_else(|error| match error.kind() {
+        ErrorKind::Stopped(stop) => stopped(stop).map_err(|_| error),
+        _ => Err(error),
     })
+}
+
+/// Ends a process that has no memory even for its report.
+pub(super) fn finish_without_memory() -> ! {
+    terminal::error_without_memory();
+    stdout::print_memory_failure();
+    std::process::exit(Exit::Stopped as i32)
 }

@@ -121,9 +121,7 @@ impl Sitting<'_> {
 
     fn print_line(&self, answer: &Answer) -> Result<()> {
         match report::examination::line(self.request.examination, answer) {
-            Some(line) if self.stdout == Stdout::Text => {
-                common::print(|out| writeln!(out, "{line}"))
-            }
+            Some(line) if self.stdout == Stdout::Text => common::print_early(&line),
             _ => Ok(()),
         }
     }

@@ -90,7 +90,13 @@ pub fn ica_reach() -> ExitCode {
         let target = arguments.target.as_deref().map(|text| machine.target(text)).transpose()?;
         match &arguments.verify {
             Some(path) => arguments.verify(path, &machine, target.as_ref(), &limits),
-            None => arguments.search(&name, &machine, target, stdout, &limits),
+            None => {
+                let is_asked = target.is_some() || !machine.finals.is_empty();
+                let unknown = report::unknown_json(&machine, is_asked, arguments.basis);
+                common::or_unknown(&unknown, || {
+                    arguments.search(&name, &machine, target, stdout, &limits)
+                })
+            }
         }
     })
 }
@@ -107,23 +113,27 @@ impl Arguments {
         let mut outcome =
             reach(machine, &self.options(target), limits).map_err(|e| e.in_file(name))?;
         let assessment = assess(&mut outcome);
-        let written = self.write_files(&outcome, limits);
-        outcome.stop = outcome.stop.or(*written.as_ref().unwrap_or(&None));
         let report = Report {
             name,
             outcome: &outcome,
             assessment: assessment.as_ref().filter(|_| self.report_bounds),
             list_basis: self.basis,
         };
-        match stdout {
-            Stdout::Text => common::print(|out| report.write(out))?,
-            Stdout::Json => common::print_json(outcome.stop, &report)?,
-            Stdout::File => {}
-        }
-        written?;
-        let page = || html::ica_reach::page(&report, assessment.as_ref());
-        self.pictures.write(|room| picture::machine::diagram(&outcome, room), page)?;
-        Ok(Exit::of(outcome.stop, assessment.as_ref().is_none_or(Assessment::holds)))
+        let conclude = |later: Option<Stop>| {
+            let stop = outcome.stop.or(later);
+            match stdout {
+                Stdout::Text => common::print(|out| report.write(out))?,
+                Stdout::Json => common::print_json(stop, &report)?,
+                Stdout::File => {}
+            }
+            Ok(Exit::of(stop, assessment.as_ref().is_none_or(Assessment::holds)))
+        };
+        common::finish_after(&conclude, || {
+            let stop = self.write_files(&outcome, limits)?;
+            let page = || html::ica_reach::page(&report, assessment.as_ref());
+            self.pictures.write(|room| picture::machine::diagram(&outcome, room), page)?;
+            Ok(stop)
+        })
     }
 
     fn options(&self, target: Option<Target>) -> Options {

@@ -22,7 +22,13 @@ mod outputs;
 
 mod pictures;
 
+mod stdout;
+
+mod supervisor;
+
 mod terminal;
 
 mod ica_reach;
 pub use ica_reach::ica_reach;
+
+pub use crate::sys::heap::CountingAllocator;

@@ -30,6 +30,7 @@ pub(super) fn check<'a>(
         (0, true) => Stdout::Json,
         (1, false) => Stdout::File,
         _ => {
+            super::stdout::withdraw_json();
             return Err(Error::usage("only one of --json and the files can go to standard output"));
         }
     };

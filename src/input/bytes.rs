@@ -101,7 +101,7 @@ pub(super) fn make_room(bytes: &mut Vec<u8>, more: usize, limits: &Limits) -> Re
     if more >= CHUNK {
         limits.reserve(more)?;
     }
-    bytes.try_reserve(more).map_err(|_| Stop::Memory.into())
+    crate::sys::heap::try_reserve(bytes, more).then_some(()).ok_or_else(|| Stop::Memory.into())
 }
 
 fn check_size(size: usize) -> Result<()> {

@@ -169,7 +169,10 @@ pub(super) fn make_room<T>(vector: &mut Vec<T>, more: usize, limits: &Limits) ->
         } else {
             0
         };
-        vector.try_reserve(more.max(leap)).map_err(|_| Stop::Memory)?;
+        if !sys::heap::try_reserve(vector, more.max(leap)) && !sys::heap::try_reserve(vector, more)
+        {
+            return Err(Stop::Memory);
+        }
         sys::prefer_huge_pages(vector);
     }
     Ok(())

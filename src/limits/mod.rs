@@ -1,11 +1,16 @@
 //! Limits on time, memory and threads, which every long computation polls.
 
+mod available;
 mod memory;
 
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
+
+pub(crate) use memory::Memory;
+
+use crate::sys::heap;
 
 /// How often the memory in use is read from the operating system.
 const MEMORY_PROBE_MICROS: u64 = 2_000;
@@ -64,7 +69,7 @@ type ProgressSink = Arc<dyn Fn(&str) + Send + Sync>;
 #[derive(Clone)]
 pub struct Limits {
     deadline: Option<Instant>,
-    memory: memory::Allowance,
+    memory: Memory,
     threads: usize,
     interrupts: Vec<Arc<AtomicBool>>,
     progress: Option<ProgressSink>,
@@ -83,7 +88,8 @@ impl Limits {
     pub fn new() -> Self {
         Self {
             deadline: None,
-            memory: memory::Allowance::of_machine(),
+            // Past a `ulimit` an allocation aborts, and a vector asks for as much again as it holds.
+            memory: Memory::of_machine().sparing_mappings(2),
             threads: std::thread::available_parallelism().map_or(1, usize::from),
             interrupts: Vec::new(),
             progress: None,
@@ -137,8 +143,27 @@ impl Limits {
         self.threads
     }
 
+    /// The memory limit, or a `ulimit` if that is less.
     pub(crate) fn memory_bytes(&self) -> u64 {
-        self.memory.resident
+        self.memory.resident.min(self.ceiling().mappings())
+    }
+
+    /// The bytes that the process has allocated, or where they are not counted, those resident.
+    pub(crate) fn memory_in_use(&self) -> u64 {
+        heap::in_use().unwrap_or_else(|| Memory::in_use().resident)
+    }
+
+    /// What the process must never pass.
+    pub(crate) fn ceiling(&self) -> Memory {
+        Memory { resident: self.memory.resident, ..Memory::of_machine() }
+    }
+
+    /// The limits for a process that is ended at its ceiling. They are met early enough for a
+    /// solver to drop its largest method and go on.
+    pub(crate) fn below_ceiling(mut self) -> Self {
+        self.memory = self.ceiling().sparing_mappings(3);
+        self.memory.resident -= self.memory.resident / 10;
+        self
     }
 
     pub(crate) fn elapsed(&self) -> Duration {
@@ -152,13 +177,8 @@ impl Limits {
 
     /// Whether work may go on. It costs one reading of the clock, so hot loops call it in batches.
     pub(crate) fn check(&self) -> Result<(), Stop> {
-        if self.interrupts.iter().any(|flag| flag.load(Relaxed)) {
-            return Err(Stop::Interrupted);
-        }
         let now = Instant::now();
-        if self.deadline.is_some_and(|deadline| now >= deadline) {
-            return Err(Stop::Timeout);
-        }
+        self.due_at(now).map_or(Ok(()), Err)?;
         let micros = (now - self.clock.start).as_micros() as u64;
         if micros >= self.clock.next_probe.load(Relaxed) {
             // A failed probe stays due, so that every thread sees it.
@@ -166,6 +186,18 @@ impl Limits {
             self.clock.next_probe.store(micros + MEMORY_PROBE_MICROS, Relaxed);
         }
         Ok(())
+    }
+
+    /// An interrupt, or the deadline if it has passed.
+    pub(crate) fn due(&self) -> Option<Stop> {
+        self.due_at(Instant::now())
+    }
+
+    fn due_at(&self, now: Instant) -> Option<Stop> {
+        if self.interrupts.iter().any(|flag| flag.load(Relaxed)) {
+            return Some(Stop::Interrupted);
+        }
+        self.deadline.filter(|&deadline| now >= deadline).map(|_| Stop::Timeout)
     }
 
     /// Whether `bytes` more would fit. Call it before any large allocation.

@@ -10,6 +10,7 @@ pub(crate) mod cover;
 
 mod evidence;
 
+pub(crate) mod envelope;
 pub(crate) mod file;
 
 pub(crate) mod ica;

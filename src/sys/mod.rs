@@ -2,6 +2,8 @@
 #![allow(unsafe_code)]
 
 pub(crate) mod child;
+pub(crate) mod heap;
+pub(crate) mod loan;
 pub(crate) mod simd;
 
 /// The size of a memory page in bytes.
@@ -27,6 +29,22 @@ pub(crate) fn peak_resident_bytes() -> u64 {
     }
     #[cfg(not(unix))]
     0
+}
+
+/// The limits of `ulimit -v` and `ulimit -d` in bytes, or `u64::MAX`.
+pub(crate) fn mapping_limits() -> (u64, u64) {
+    #[cfg(target_os = "linux")]
+    {
+        let of = |resource| {
+            let mut limit = libc::rlimit64 { rlim_cur: u64::MAX, rlim_max: u64::MAX };
+            // SAFETY: the pointer is to a live `rlimit64`, which a failure leaves as it is.
+            unsafe { libc::getrlimit64(resource, &mut limit) };
+            limit.rlim_cur
+        };
+        (of(libc::RLIMIT_AS), of(libc::RLIMIT_DATA))
+    }
+    #[cfg(not(target_os = "linux"))]
+    (u64::MAX, u64::MAX)
 }
 
 /// Asks the processor to start loading `value` into its cache.

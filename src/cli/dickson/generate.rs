@@ -84,7 +84,7 @@ impl Stream<'_> {
         if let Some(ErrorKind::Stopped(stop)) = self.failure.as_ref().map(Error::kind) {
             write!(out, ",\"limit\":\"{}\"", stop.name())?;
         }
-        writeln!(out, "}}")
+        writeln!(out, ",\"warnings\":{}}}", serde_json::json!(terminal::warnings()))
     }
 
     fn write_elements(&mut self, out: &mut dyn Write, most: u64) -> io::Result<()> {

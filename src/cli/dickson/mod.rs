@@ -11,6 +11,7 @@ use std::path::Path;
 use std::process::ExitCode;
 
 use clap::{Parser, Subcommand};
+use serde_json::Value;
 
 use super::common::{self, Common};
 use super::terminal;
@@ -48,13 +49,21 @@ enum Command {
 pub fn dickson() -> ExitCode {
     common::main(|Arguments { command, common }| {
         let (json, limits) = (common.json, &common.limits());
-        match command {
+        let keys: &[&str] = match command {
+            Command::Bound(_) => &["lower", "upper", "exact"],
+            Command::Eval(_) => &["value"],
+            Command::Check(_) => &["length", "longest_chain", "bad", "controlled"],
+            Command::Generate(_) => &[],
+            Command::Loop(_) => &["longest_run", "bad"],
+        };
+        let unknown = keys.iter().map(|&key| (key, Value::Null)).collect();
+        common::or_unknown(&unknown, || match command {
             Command::Bound(arguments) => arguments.run(json, limits),
             Command::Eval(arguments) => arguments.run(json),
             Command::Check(arguments) => arguments.run(json, limits),
             Command::Generate(arguments) => arguments.run(json, limits),
             Command::Loop(arguments) => arguments.run(json, limits),
-        }
+        })
     })
 }
 

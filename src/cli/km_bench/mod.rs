@@ -37,7 +37,7 @@ pub fn km_bench() -> ExitCode {
 
 fn run(args: Args) -> Result<Exit> {
     // The limits are for each run. The campaign itself heeds only Ctrl-C.
-    let limits = Common { timeout: None, max_memory: None, ..args.common.clone() }.limits();
+    let limits = Common { timeout: None, max_memory: None, ..args.common.clone() }.polled_limits();
     let stdout = check_outputs(&args, &args.suites)?;
     if let Some(format) = args.convert {
         return convert(&args.suites, format, &limits);

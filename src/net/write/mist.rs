@@ -5,6 +5,8 @@
 //! So both readings agree just when the updates are transfers `x' = x + y + z + c, y' = 0, z' = 0`
 //! with no variable in two of them, and a guard on `x` covers a negative `c`.
 
+use std::collections::BTreeMap;
+
 use super::Ids;
 use crate::net::model::{Net, Place, Transition, Update};
 
@@ -15,8 +17,9 @@ const LARGEST_WITH_TRANSFERS: u64 = u16::MAX as u64 - 1;
 /// The first thing in the net to which mist gives another meaning, or none.
 pub(crate) fn mist_difference(net: &Net) -> Option<String> {
     let of_rule = |transition: &Transition| {
-        let mut updates = transition.updates.iter();
-        let (what, update) = updates.find_map(|u| Some((difference(transition, u)?, u)))?;
+        let (mut updates, readers) = (transition.updates.iter(), readers(transition));
+        let (what, update) =
+            updates.find_map(|u| Some((difference(transition, u, readers.get(&u.place))?, u)))?;
         Some(format!("{what} ('{}' in {})", net.places[update.place].id, transition.id))
     };
     let has_transfers = net.transitions.iter().any(|transition| !transition.updates.is_empty());
@@ -26,14 +29,21 @@ pub(crate) fn mist_difference(net: &Net) -> Option<String> {
     net.transitions.iter().find_map(of_rule).or_else(too_large)
 }
 
-fn difference(transition: &Transition, update: &Update) -> Option<&'static str> {
+fn difference(
+    transition: &Transition,
+    update: &Update,
+    readers: Option<&usize>,
+) -> Option<&'static str> {
     let Update { place, terms, constant } = update;
     let is_emptied = |&(source, _): &(usize, u64)| {
         source == *place || transition.update_of(source).is_some_and(is_reset)
     };
-    let guard = transition.pre.iter().find(|arc| arc.0 == *place).map_or(0, |arc| arc.1);
+    let guard = transition
+        .pre
+        .binary_search_by_key(place, |arc| arc.0)
+        .map_or(0, |at| transition.pre[at].1);
     match () {
-        () if is_reset(update) => match readers(transition, *place) {
+        () if is_reset(update) => match readers.unwrap_or(&0) {
             0 => Some("a reset that is no part of a transfer"),
             1 => None,
             _ => Some("a transfer to two variables"),
@@ -54,9 +64,13 @@ fn is_reset(update: &Update) -> bool {
     update.terms.is_empty() && update.constant == 0
 }
 
-/// How many of the transition's updates read `place`.
-fn readers(transition: &Transition, place: usize) -> usize {
-    transition.updates.iter().filter(|u| u.terms.iter().any(|term| term.0 == place)).count()
+/// For each place that the transition's updates read, how many do.
+fn readers(transition: &Transition) -> BTreeMap<usize, usize> {
+    let mut readers = BTreeMap::new();
+    for (source, _) in transition.updates.iter().flat_map(|update| &update.terms) {
+        *readers.entry(*source).or_default() += 1;
+    }
+    readers
 }
 
 fn numbers(net: &Net) -> impl Iterator<Item = u64> {
@@ -71,7 +85,8 @@ fn numbers(net: &Net) -> impl Iterator<Item = u64> {
 pub(super) fn transfer_resets(net: &mut Net) {
     let (sink, mut is_needed) = (net.places.len(), false);
     for transition in &mut net.transitions {
-        let is_lone = |u: &&Update| is_reset(u) && readers(transition, u.place) == 0;
+        let readers = readers(transition);
+        let is_lone = |u: &&Update| is_reset(u) && !readers.contains_key(&u.place);
         let mut terms: Vec<_> =
             transition.updates.iter().filter(is_lone).map(|u| (u.place, 1)).collect();
         if !terms.is_empty() {

@@ -112,6 +112,24 @@ fn configuration(machine: &Machine, configuration: &Configuration) -> Value {
     json!({"state": machine.states[configuration.state], "counters": counters})
 }
 
+/// The keys of a search that has left nothing.
+pub(crate) fn unknown_json(machine: &Machine, is_asked: bool, list_basis: bool) -> Value {
+    let mut object = json!({
+        "states": machine.states.len(),
+        "counters": machine.counters.len(),
+        "rules": machine.rules.len(),
+        "rounds": null,
+        "basis_size": null,
+    });
+    if list_basis {
+        object["basis"] = Value::Null;
+    }
+    if is_asked {
+        object["verdict"] = Verdict::Unknown.name().into();
+    }
+    object
+}
+
 /// What a certificate has shown, or why it was rejected.
 pub(crate) fn shown_json(machine: &Machine, checked: &Result<Shown, String>) -> Value {
     match checked {

@@ -11,7 +11,7 @@ mod tests;
 use std::io::{self, Write};
 
 pub(crate) use certificate::evidence;
-pub(crate) use json::shown_json;
+pub(crate) use json::{shown_json, unknown_json};
 pub(crate) use text::{errors, write_evidence, write_shown};
 
 use crate::ica::Outcome;
