@@ -158,8 +158,8 @@ fn the_page_has_its_sections_in_order_and_loads_nothing() {
         "The net<",
         "The tree<",
         "Covering set<",
-        "Norms",
         "Upper bound M",
+        "Norms",
     ];
     let body = html.split_once("<main>").unwrap().1;
     sections.iter().fold(body, |rest, section| rest.split_once(section).expect(section).1);

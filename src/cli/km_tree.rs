@@ -115,7 +115,9 @@ fn run(args: Args) -> Result<Exit> {
 
     let mut assessment = None;
     if (args.report_bounds || args.pictures.has_page()) && tree.is_accelerated() {
-        let audited = tree.audit(&net, &limits)?;
+        let mut audited = tree.audit(&net, &limits)?;
+        let place_bounds = tree.place_bounds().iter().map(|bound| (*bound)?.finite()).collect();
+        audited.narrow(&net, karp_miller::Proved { place_bounds, markings: None }, &limits);
         stop = stop.or(audited.stop);
         assessment = Some(assess(&net, &tree, audited));
     }

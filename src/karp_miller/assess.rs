@@ -6,14 +6,14 @@ use std::time::Duration;
 use num_bigint::BigUint;
 
 use super::audit::{self, Audit};
-use super::{Tree, preorder};
+use super::{Tree, deep, joint, preorder};
 use crate::limits::{Limits, Stop};
 use crate::linear::{self, Invariant};
 use crate::net::Net;
-use crate::sequence::{KarpMillerFacts, Writer};
+use crate::sequence::{JointValues, KarpMillerFacts, Writer};
 
 /// How long an audit may go on after a limit has been reached.
-const GRACE: Duration = Duration::from_millis(400);
+const GRACE: Duration = Duration::from_millis(300);
 /// The nodes that are audited or written in any case.
 const FEW_NODES: usize = 1 << 12;
 
@@ -23,6 +23,46 @@ pub(crate) struct Audited {
     pub facts: KarpMillerFacts,
     /// The limit that kept the audit to the first nodes.
     pub stop: Option<Stop>,
+    /// The audit of deep branches of the full tree, and whether they are all of it.
+    pub deep: Option<(Audit, bool)>,
+    invariants: Vec<Invariant>,
+}
+
+/// What any method has proved of a net.
+#[derive(Default)]
+pub(crate) struct Proved {
+    /// For each place, a count that it never exceeds.
+    pub place_bounds: Vec<Option<u64>>,
+    /// The number of reachable markings, if it is finite.
+    pub markings: Option<BigUint>,
+}
+
+impl Audited {
+    /// Narrows the gap between the tree and its bounds: from above by what is proved, and from
+    /// below by deep branches.
+    pub fn narrow(&mut self, net: &Net, proved: Proved, limits: &Limits) {
+        let (searched, mut most) = (net.without_capacities(), proved.place_bounds);
+        most.resize(net.places.len(), None);
+        for (most, place) in most.iter_mut().zip(&net.places) {
+            // A place that starts at ω has that one value on every branch.
+            let constant = place.initial.is_omega().then_some(0);
+            *most = [*most, place.capacity, constant].into_iter().flatten().min();
+        }
+        // The room that a capacity leaves follows from its place, and so adds no values either.
+        most.resize(searched.places.len(), Some(0));
+        let joint = joint::values(&searched, &self.invariants, &most);
+        let gains = |old: &JointValues| (joint.free, &joint.values) < (old.free, &old.values);
+        self.facts.place_bounds = self.facts.invariants.iter().all(gains).then_some(joint);
+        self.facts.markings = proved.markings;
+        // A tree that a limit has cut off needs deep branches most.
+        let limits = &match limits.check() {
+            Ok(()) => limits.clone(),
+            Err(_) => Limits::new().threads(1).timeout(GRACE / 2),
+        };
+        let (store, whole) = deep::grow(&searched, self.audit.nodes, limits);
+        let audit = limits.install(|| audit::run(&store, store.len(), limits)).flatten();
+        self.deep = audit.ok().map(|audit| (audit, whole));
+    }
 }
 
 impl Tree {
@@ -30,8 +70,7 @@ impl Tree {
     pub(crate) fn audit(&self, net: &Net, limits: &Limits) -> Result<Audited, Stop> {
         let net = net.without_capacities();
         let both = |nodes, limits: &Limits| {
-            let invariants =
-                || joint_values(&linear::sub_invariants(&net, limits), self.dimension());
+            let invariants = || linear::sub_invariants(&net, limits);
             limits.install(|| rayon::join(|| audit::run(&self.store, nodes, limits), invariants))
         };
         // The engine's tables are freed by now, but a run that has met its limit should end.
@@ -43,8 +82,10 @@ impl Tree {
             (Ok(audit), invariants) => (audit, invariants, None),
             (Err(stop), _) => {
                 let unlimited = Limits::new().threads(limits.thread_count());
-                let grace = unlimited.clone().timeout(GRACE);
-                let (few, invariants) = both(self.settled.min(FEW_NODES), &unlimited)?;
+                let invariants =
+                    linear::sub_invariants(&net, &unlimited.clone().timeout(GRACE / 2));
+                let first = || audit::run(&self.store, self.settled.min(FEW_NODES), &unlimited);
+                let (few, grace) = (unlimited.install(first)?, unlimited.clone().timeout(GRACE));
                 let sizes =
                     (1..).map(|i| FEW_NODES << (2 * i)).take_while(|n| n / 4 < self.settled);
                 let larger = |n: usize| {
@@ -59,10 +100,10 @@ impl Tree {
         let stop = stop.filter(|_| audit.nodes < self.node_count());
         let facts = KarpMillerFacts {
             nodes: audit.nodes as u64,
-            invariants: Some(invariants),
+            invariants: Some(joint::values(&net, &invariants, &[])),
             ..facts(&net)
         };
-        Ok(Audited { audit, facts, stop })
+        Ok(Audited { audit, facts, stop, invariants, deep: None })
     }
 
     /// Writes the labels in depth-first order, and says how many: after a limit, only the first few.
@@ -109,32 +150,4 @@ fn facts(net: &Net) -> KarpMillerFacts {
             .unwrap_or(0),
         ..KarpMillerFacts::default()
     }
-}
-
-/// `(N, u)`: the invariants bound all places but u, which together take at most N values.
-///
-/// Each place is charged to the tightest invariant that weighs it. A group of m places that holds
-/// at most b tokens has at most C(b+m, m) values, and at most the product of the places' ranges.
-pub(super) fn joint_values(invariants: &[Invariant], places: usize) -> (BigUint, usize) {
-    let mut most = vec![None; places];
-    for (place, bound) in invariants.iter().flat_map(Invariant::place_bounds) {
-        most[place] = Some(bound.min(most[place].unwrap_or(bound)));
-    }
-    let unbounded = most.iter().filter(|bound| bound.is_none()).count();
-    let mut tightest_first: Vec<&Invariant> = invariants.iter().collect();
-    tightest_first.sort_by_key(|invariant| invariant.place_bounds().map(|bound| bound.1).max());
-    let mut values = BigUint::from(1u32);
-    for invariant in tightest_first {
-        let (mut size, mut tokens, mut ranges) = (0, 0, BigUint::from(1u32));
-        for (place, alone) in invariant.place_bounds() {
-            if let Some(bound @ 1..) = most[place].take() {
-                (size, tokens) = (size + 1, tokens.max(alone));
-                ranges *= u128::from(bound) + 1;
-            }
-        }
-        let (few, many) = (tokens.min(size), u128::from(tokens.max(size)));
-        let choices = (1..=few).fold(BigUint::from(1u32), |n, i| n * (many + u128::from(i)) / i);
-        values *= choices.min(ranges);
-    }
-    (values, unbounded)
 }

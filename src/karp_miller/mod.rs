@@ -17,6 +17,7 @@ mod assess;
 mod audit;
 mod child;
 mod conserved;
+mod deep;
 mod enumerated;
 mod explore;
 mod full;
@@ -24,6 +25,7 @@ mod graph;
 mod groups;
 mod grown;
 mod growth;
+mod joint;
 mod maximal;
 mod options;
 mod preorder;
@@ -41,7 +43,7 @@ mod reference;
 #[cfg(test)]
 mod tests;
 
-pub(crate) use assess::Audited;
+pub(crate) use assess::{Audited, Proved};
 pub(crate) use graph::components;
 pub use options::{Construction, Options};
 pub(crate) use states::{StateSpace, count_states};

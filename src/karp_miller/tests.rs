@@ -47,7 +47,7 @@ fn assert_agrees(net: &Net, tree: &Tree, labels: &[Label], limits: &Limits) {
         let parents: BTreeSet<_> =
             (1..tree.node_count()).map(|n| tree.parent(n).unwrap().0).collect();
         assert_eq!(audit.branches as usize, tree.node_count() - parents.len());
-        if let Some((values, 0)) = &facts.invariants {
+        if let Some(crate::sequence::JointValues { values, free: 0, .. }) = &facts.invariants {
             assert!(*values >= BTreeSet::from_iter(labels).len().into());
         }
         assert!(facts.assess("", audit.findings).holds(), "{net:?}");

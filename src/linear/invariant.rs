@@ -1,5 +1,7 @@
 //! A linear bound that every reachable marking obeys, with its reason.
 
+use crate::net::{Net, Transition};
+
 /// `Σ weights·marking ≤ bound`, in every reachable marking.
 ///
 /// The reason: let y be `weights` plus each trap's weight on each of its places. No transition
@@ -36,6 +38,32 @@ impl Invariant {
     /// The most tokens that each place with a weight can hold.
     pub fn place_bounds(&self) -> impl Iterator<Item = (usize, u64)> {
         self.weights.iter().map(|&(place, weight)| (place, self.bound / weight))
+    }
+
+    /// `a + 2·b ≤ 3`, with the first `most` terms, and with `=` if no firing changes the sum.
+    pub fn written(&self, net: &Net, most: usize) -> String {
+        let names = net.place_labels();
+        let term = |&(place, weight): &(usize, u64)| {
+            let is_word = names[place].chars().all(|c| c.is_alphanumeric() || c == '_');
+            let name = names[place].replace(char::is_control, " ");
+            let name = if is_word { name } else { format!("'{name}'") };
+            if weight == 1 { name } else { format!("{weight}·{name}") }
+        };
+        let more = self.weights.len().checked_sub(most).filter(|&more| more > 0);
+        let terms = self.weights.iter().take(most).map(term);
+        let terms: Vec<_> = terms.chain(more.map(|more| format!("… ({more} more)"))).collect();
+        let sum = |counts: &[(usize, u64)]| {
+            counts
+                .iter()
+                .try_fold(0u64, |sum, &(p, n)| sum.checked_add(self.weight(p).checked_mul(n)?))
+        };
+        let keeps = |t: &Transition| {
+            let [pre, post] = [&t.pre, &t.post].map(|arcs| sum(arcs));
+            pre.is_some() && pre == post && t.updates.iter().all(|u| self.weight(u.place) == 0)
+        };
+        let least = sum(&Vec::from_iter(net.places.iter().map(|p| p.initial_least).enumerate()));
+        let is_exact = least == Some(self.bound) && net.transitions.iter().all(keeps);
+        format!("{} {} {}", terms.join(" + "), if is_exact { '=' } else { '≤' }, self.bound)
     }
 
     /// The bound that follows for `Σ sum·marking`, if each place of `sum` has a weight.

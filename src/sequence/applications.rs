@@ -20,8 +20,21 @@ pub(crate) struct KarpMillerFacts {
     /// ‖v₀‖∞, with ω counting 0.
     pub initial_norm: u64,
     pub nodes: u64,
-    /// `(N, u)`, if verified sub-invariants bound all but u places, to N joint values at most.
-    pub invariants: Option<(BigUint, usize)>,
+    /// What verified sub-invariants show.
+    pub invariants: Option<JointValues>,
+    /// What they show together with the proved place bounds.
+    pub place_bounds: Option<JointValues>,
+    /// The number of reachable markings, if that is finite and known.
+    pub markings: Option<BigUint>,
+}
+
+/// Along a branch all places but `free` take at most `values` joint values.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct JointValues {
+    pub values: BigUint,
+    pub free: usize,
+    /// The invariants that this rests on, one to a line.
+    pub invariants: Vec<String>,
 }
 
 impl KarpMillerFacts {
@@ -42,26 +55,32 @@ impl KarpMillerFacts {
     pub fn assess(&self, observed: &str, findings: Findings) -> Assessment {
         let observed = format!("{observed}; n counts the nodes of the longest branch");
         let mut assessment = Assessment::new("every branch", observed, self.claim(), findings);
-        assessment.add_tree(self.nodes, self.transitions as u64);
         if self.places > 0 {
-            let reason = "ω-places only grow along a branch".into();
-            assessment.add_sharper(
-                "omega-counting",
-                reason,
-                Type::staircase(dimension(self.places)),
-            );
+            let reason = "a place that has become ω stays so".into();
+            let ty = Type::staircase(dimension(self.places));
+            assessment.add_sharper("omega-counting", reason, Vec::new(), ty);
         }
-        if let Some((values, free)) = self.invariants.as_ref().filter(|pair| pair.1 < self.places) {
-            let reason = match free {
-                0 => "verified sub-invariants bound every place".into(),
-                _ => format!(
-                    "verified sub-invariants bound all but {free} of {} places",
-                    self.places
-                ),
+        let joint = [
+            ("sub-invariants", "invariants", &self.invariants),
+            ("place-bounds", "the proved place bounds", &self.place_bounds),
+        ];
+        for (name, cause, joint) in joint {
+            let Some(joint) = joint.as_ref().filter(|joint| joint.free < self.places) else {
+                continue;
             };
-            let ty = Type::staircase(dimension(*free)).times(values.clone());
-            assessment.add_sharper("sub-invariants", reason, ty);
+            let reason = match joint.free {
+                0 => format!("{cause} let no place grow"),
+                free => format!("{cause} let only {free} of {} places grow", self.places),
+            };
+            let ty = Type::staircase(dimension(joint.free)).times(joint.values.clone());
+            assessment.add_sharper(name, reason, joint.invariants.clone(), ty);
         }
+        if let Some(markings) = &self.markings {
+            let reason = "no branch repeats one of the reachable markings".into();
+            let ty = Type::power(0).times(markings.clone());
+            assessment.add_sharper("markings", reason, Vec::new(), ty);
+        }
+        assessment.add_tree(self.nodes, self.transitions as u64);
         assessment
     }
 }

@@ -34,6 +34,7 @@ pub(crate) struct Assessment {
     pub scale: u64,
     pub tree: Option<TreeSize>,
     pub sharper: Vec<Sharper>,
+    pub deep: Option<Deep>,
     /// Whole sentences for the end of the report.
     pub notes: Vec<String>,
 }
@@ -44,6 +45,8 @@ pub(crate) struct TreeSize {
     pub nodes: u64,
     pub degree: u64,
     pub most: Magnitude,
+    /// The same sum for the M of [`Assessment::tightest`].
+    pub tightest: Magnitude,
 }
 
 /// Another type over which the same sequences are bad, with the same control.
@@ -53,7 +56,28 @@ pub(crate) struct Sharper {
     pub name: &'static str,
     /// Why the type applies, as a clause.
     pub reason: String,
+    /// The invariants that the reason speaks of, one to a line.
+    pub invariants: Vec<String>,
     pub ladder: Ladder,
+}
+
+/// Branches of the full tree that were grown only to be long, under the same claim.
+#[derive(Clone, Debug)]
+pub(crate) struct Deep {
+    pub nodes: u64,
+    /// Whether they are all of the full tree.
+    pub whole: bool,
+    pub length: u64,
+    pub longest_chain: u64,
+    pub bad: bool,
+    pub controlled: bool,
+    pub within: bool,
+}
+
+impl Deep {
+    pub fn holds(&self) -> bool {
+        self.bad && self.controlled && self.within
+    }
 }
 
 impl Assessment {
@@ -73,16 +97,67 @@ impl Assessment {
     ) -> Self {
         let ladder = claim.ladder(claim.ty.times(claim.r));
         let scale = bounds::scale(findings.length, &claim.start);
-        let (tree, sharper, notes) = (None, Vec::new(), Vec::new());
-        Self { subject, observed, claim, findings, control, ladder, scale, tree, sharper, notes }
+        let (tree, sharper, deep, notes) = (None, Vec::new(), None, Vec::new());
+        Self {
+            subject,
+            observed,
+            claim,
+            findings,
+            control,
+            ladder,
+            scale,
+            tree,
+            sharper,
+            deep,
+            notes,
+        }
     }
 
+    /// Comes after the sharper types.
     pub(super) fn add_tree(&mut self, nodes: u64, degree: u64) {
-        self.tree = Some(TreeSize { nodes, degree, most: self.ladder.tree_size(degree) });
+        let [most, tightest] =
+            [&self.ladder, self.tightest()].map(|ladder| ladder.tree_size(degree));
+        self.tree = Some(TreeSize { nodes, degree, most, tightest });
     }
 
-    pub(super) fn add_sharper(&mut self, name: &'static str, reason: String, ty: Type) {
-        self.sharper.push(Sharper { name, reason, ladder: self.claim.ladder(ty) });
+    pub(super) fn add_sharper(
+        &mut self,
+        name: &'static str,
+        reason: String,
+        invariants: Vec<String>,
+        ty: Type,
+    ) {
+        self.sharper.push(Sharper { name, reason, invariants, ladder: self.claim.ladder(ty) });
+    }
+
+    /// Checks further branches, of a tree of `nodes` nodes. Comes after the sharper types.
+    pub fn add_deep(&mut self, nodes: u64, whole: bool, findings: &Findings) {
+        let &Findings { length, longest_chain, .. } = findings;
+        let norms = findings.norms.iter().map(|&norm| BigUint::from(norm));
+        let control = ControlFindings::of(&self.claim.control, &self.claim.start, norms);
+        let (bad, controlled) = (longest_chain <= self.claim.r, control.violation.is_none());
+        let within = self.tightest().upper().is_at_least(length);
+        self.deep = Some(Deep { nodes, whole, length, longest_chain, bad, controlled, within });
+    }
+
+    /// The sharper types that improve on the claim's own, from the least M up.
+    pub fn gains(&self) -> Vec<&Sharper> {
+        let gains =
+            self.sharper.iter().filter(|sharper| size(&sharper.ladder) < size(&self.ladder));
+        let mut gains: Vec<&Sharper> = gains.collect();
+        gains.sort_by_key(|sharper| size(&sharper.ladder));
+        gains.dedup_by(|later, earlier| size(&later.ladder) == size(&earlier.ladder));
+        gains
+    }
+
+    /// The ladder with the least M.
+    pub fn tightest(&self) -> &Ladder {
+        self.gains().first().map_or(&self.ladder, |sharper| &sharper.ladder)
+    }
+
+    /// The length of the longest sequence that was audited, deep branches included.
+    pub fn longest_seen(&self) -> u64 {
+        self.deep.iter().map(|deep| deep.length).fold(self.findings.length, u64::max)
     }
 
     pub fn bad(&self) -> bool {
@@ -100,15 +175,26 @@ impl Assessment {
 
     /// Whether the length is at most M on every ladder, and the tree within its size.
     pub fn within(&self) -> bool {
-        let mut ladders = self.sharper.iter().map(|sharper| &sharper.ladder).chain([&self.ladder]);
-        ladders.all(|ladder| ladder.upper().is_at_least(self.findings.length))
-            && self.tree.as_ref().is_none_or(|tree| tree.most.is_at_least(tree.nodes))
+        self.tightest().upper().is_at_least(self.findings.length)
+            && self.tree.as_ref().is_none_or(|tree| tree.holds())
     }
 
     /// Whether every check passed. A command exits with 4 if not.
     pub fn holds(&self) -> bool {
-        self.bad() && self.controlled() && self.within()
+        self.bad() && self.controlled() && self.within() && self.deep.iter().all(Deep::holds)
     }
+}
+
+impl TreeSize {
+    pub fn holds(&self) -> bool {
+        self.most.is_at_least(self.nodes) && self.tightest.is_at_least(self.nodes)
+    }
+}
+
+/// Orders ladders by M. Where that has too many digits, the top of the type decides.
+fn size(ladder: &Ladder) -> impl Ord {
+    let exact = ladder.upper().exact();
+    (exact.is_none(), exact, ladder.ty.highest())
 }
 
 impl Claim {

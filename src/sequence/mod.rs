@@ -31,8 +31,8 @@ mod write;
 
 pub use summary::{Summary, check};
 
-pub(crate) use applications::{KarpMillerFacts, SaturationFacts};
-pub(crate) use assessment::{Assessment, Claim, Sharper};
+pub(crate) use applications::{JointValues, KarpMillerFacts, SaturationFacts};
+pub(crate) use assessment::{Assessment, Claim, Deep, Sharper};
 pub(crate) use auditor::{Auditor, Findings, norm};
 pub(crate) use control::ControlFindings;
 pub(crate) use examine::{Examination, Order, Question, examine};

@@ -148,8 +148,19 @@ fn each_check_of_a_tree_can_fail() {
     assert!(!assess_branch(&facts, &[n(2), omega]).controlled());
     assert!(!assess_branch(&facts, &[n(1), n(3)]).controlled());
     assert!(!assess_branch(&KarpMillerFacts { nodes: 7, ..facts.clone() }, &[n(1)]).within());
-    let one_value = KarpMillerFacts { invariants: Some((1u32.into(), 0)), ..facts };
-    assert!(!assess_branch(&one_value, &[n(1), n(0)]).within());
+    let one = || Some(JointValues { values: 1u32.into(), ..JointValues::default() });
+    for one_value in [
+        KarpMillerFacts { invariants: one(), ..facts.clone() },
+        KarpMillerFacts { place_bounds: one(), ..facts.clone() },
+        KarpMillerFacts { markings: Some(1u32.into()), ..facts.clone() },
+    ] {
+        assert!(!assess_branch(&KarpMillerFacts { nodes: 1, ..one_value }, &[n(1), n(0)]).within());
+    }
+    for broken in [&[n(1), n(1), n(1)][..], &[n(1), n(3)]] {
+        let mut assessment = assess_branch(&facts, &[n(1), omega]);
+        assessment.add_deep(3, false, &assess_branch(&facts, broken).findings);
+        assert!(assessment.bad() && assessment.controlled() && !assessment.holds());
+    }
 }
 
 #[test]

@@ -3,7 +3,7 @@
 use serde_json::{Map, Value, json};
 
 use crate::bounds::{Ladder, Magnitude, Shown};
-use crate::sequence::{Assessment, Sharper};
+use crate::sequence::{Assessment, Deep, Sharper};
 
 type Object = Map<String, Value>;
 
@@ -59,15 +59,33 @@ pub(crate) fn json(assessment: &Assessment) -> Value {
     if let Some(tree) = &assessment.tree {
         let mut size = object([("nodes", json!(tree.nodes)), ("degree", json!(tree.degree))]);
         size.extend(magnitude_json("upper", &tree.most));
+        size.extend(magnitude_json("tightest_upper", &tree.tightest));
         fields.insert("tree".into(), size.into());
     }
-    let sharper = assessment.sharper.iter().map(|Sharper { name, ladder, .. }| {
+    let sharper = assessment.sharper.iter().map(|Sharper { name, ladder, invariants, .. }| {
         let mut fields =
             object([("name", json!(name)), ("shown", shown(assessment.shown(ladder)))]);
         fields.extend(ladder_json(ladder));
+        fields.insert("invariants".into(), json!(invariants));
         fields
     });
     fields.insert("sharper".into(), sharper.collect());
+    if let Some(deep) = &assessment.deep {
+        let Deep { nodes, whole, length, longest_chain, bad, controlled, within } = *deep;
+        let deep = json!({
+            "nodes": nodes, "whole": whole, "length": length, "longest_chain": longest_chain,
+            "bad": bad, "controlled": controlled, "within": within,
+        });
+        fields.insert("deep".into(), deep);
+    }
+    let tightest = assessment.holds().then(|| {
+        let ladder = assessment.tightest();
+        let seen = json!(assessment.longest_seen());
+        let mut pair = object([("seen", seen), ("type", json!(ladder.ty.to_string()))]);
+        pair.extend(magnitude_json("upper", ladder.upper()));
+        pair
+    });
+    fields.insert("tightest".into(), json!(tightest));
     fields.insert("notes".into(), json!(assessment.notes));
     fields.into()
 }

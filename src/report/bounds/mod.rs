@@ -3,7 +3,8 @@
 mod json;
 mod numbers;
 mod text;
+pub(crate) mod words;
 
 pub(crate) use json::{json, ladder_json, magnitude_json};
-pub(crate) use numbers::{brief_number, brief_type, relation};
-pub(crate) use text::{badness, control, row, standing, write, write_ladder};
+pub(crate) use numbers::{at_most, brief_number, brief_type, relation};
+pub(crate) use text::{row, write, write_ladder};

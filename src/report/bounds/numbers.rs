@@ -22,6 +22,11 @@ fn brief(magnitude: &Magnitude) -> String {
     magnitude.exact().map_or_else(|| magnitude.to_string(), brief_number)
 }
 
+/// `316` or `2^100001`: the number, or the upper side of its bracket.
+pub(crate) fn at_most(magnitude: &Magnitude) -> String {
+    magnitude.bracket().map_or_else(|| brief(magnitude), |(_, most)| most)
+}
+
 /// `M = 316`, or `2^100000 ≤ M ≤ 2^100001`.
 pub(crate) fn relation(name: &str, magnitude: &Magnitude) -> String {
     match magnitude.bracket() {

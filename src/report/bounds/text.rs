@@ -1,92 +1,47 @@
-//! The bounds report on one screen: the checks first, then the ladder, then the sharper types.
+//! The bounds report on one screen: the tightest pair, the checks, the ladder, and a key.
 
 use std::fmt::Display;
 use std::io::{self, Write};
 
-use super::numbers::{brief_number, brief_type, relation};
-use crate::bounds::{Ladder, Shown};
-use crate::report::text::{counted, grouped};
-use crate::sequence::{Assessment, Sharper};
+use super::numbers::{at_most, brief_number, brief_type, relation};
+use super::words::{Rung, checks, opening, rungs, scale};
+use crate::bounds::Ladder;
+use crate::report::text::grouped;
+use crate::sequence::Assessment;
+
+const KEY: &str = "\
+A type such as 3x{2} stands for 3 copies of ℕ^2. L is the true worst case over it, ℓ a length that is
+reached, and M a proved bound. F_1 doubles, F_2 is exponential, F_3 a tower, and F_k^r is F_k applied
+r times. The theory is in docs/theory.md.";
 
 /// One indented line, with a label in a column of its own.
 pub(crate) fn row(out: &mut dyn Write, label: &str, text: impl Display) -> io::Result<()> {
     writeln!(out, "{}", format!("  {label:<11} {text}").trim_end())
 }
 
-fn verdict(holds: bool) -> &'static str {
-    if holds { "ok" } else { "FAILED" }
-}
-
 pub(crate) fn write(out: &mut dyn Write, assessment: &Assessment) -> io::Result<()> {
-    let Assessment { ladder, scale, .. } = assessment;
-    writeln!(out, "Bounds from Dickson's Lemma")?;
+    writeln!(out, "Bounds from Dickson's Lemma\n{}", opening(assessment))?;
     row(out, "observed", &assessment.observed)?;
-    row(out, "badness", badness(assessment))?;
-    row(out, "control", control(assessment))?;
-    row(out, "length", standing(assessment, ladder))?;
-    let at = brief_number(&ladder.start.clone().max(1u32.into()));
-    row(out, "scale", format_args!("n ≤ F_{scale}({at}), and no lower level will do"))?;
-    if let (Some(tree), Some(_)) = (&assessment.tree, assessment.shown(ladder)) {
-        let holds = tree.most.is_at_least(tree.nodes);
-        let (nodes, sign) = (counted(tree.nodes, "node"), if holds { "≤" } else { ">" });
-        let sum = format!("S, the sum of {}^i for i < M", tree.degree);
-        row(out, "tree size", format_args!("{}: {nodes} {sign} {sum}", verdict(holds)))?;
+    checks(assessment).iter().try_for_each(|(name, text)| row(out, name, text))?;
+    // With one bound, the opening sentence has said it all.
+    if !assessment.gains().is_empty() {
+        writeln!(out, "\nThe ladder, from the longest branch seen up to the paper's bound")?;
+        row(out, "seen", grouped(assessment.longest_seen()))?;
+        for Rung { ladder, reason, invariants } in rungs(assessment) {
+            let (most, ty) = (at_most(ladder.upper()), brief_type(&ladder.ty));
+            row(out, "at most", format_args!("{most}, over {ty}, {reason}"))?;
+            invariants.iter().try_for_each(|line| row(out, "", format_args!("  {line}")))?;
+        }
     }
     writeln!(out)?;
-    write_ladder(out, ladder)?;
+    write_ladder(out, &assessment.ladder)?;
+    row(out, "scale", scale(assessment))?;
     if let Some(tree) = &assessment.tree {
         row(out, "tree size", relation("S", &tree.most))?;
     }
-    for sharper in &assessment.sharper {
-        writeln!(out)?;
-        write_sharper(out, sharper, assessment)?;
-    }
-    if !assessment.notes.is_empty() {
-        writeln!(out)?;
-    }
-    assessment.notes.iter().try_for_each(|note| writeln!(out, "{note}"))
-}
-
-pub(crate) fn badness(assessment: &Assessment) -> String {
-    let Assessment { subject, claim, findings, .. } = assessment;
-    let bad = if claim.r == 1 { "bad".into() } else { format!("{}-bad", claim.r) };
-    let chain = counted(findings.longest_chain, "element");
-    if assessment.bad() {
-        format!("ok: {subject} is {bad}; the longest increasing chain has {chain}")
-    } else {
-        format!("FAILED: {subject} should be {bad}, but an increasing chain has {chain}")
-    }
-}
-
-pub(crate) fn control(assessment: &Assessment) -> String {
-    let Assessment { claim, control, .. } = assessment;
-    let least = match &control.least_start {
-        Some(least) => format!("the least t that would do is {}", brief_number(least)),
-        None => "no t would do".into(),
-    };
-    let claimed = format!("f(x) = {}, t = {}", claim.control, brief_number(&claim.start));
-    match &control.violation {
-        None => format!("ok: norms are below f(i+t) for {claimed}; {least}"),
-        Some(violation) => format!(
-            "FAILED: norm {} at index {} is not below f(i+t) = {} for {claimed}; {least}",
-            brief_number(&violation.norm),
-            violation.index,
-            brief_number(&violation.limit),
-        ),
-    }
-}
-
-pub(crate) fn standing(assessment: &Assessment, ladder: &Ladder) -> String {
-    let n = grouped(assessment.findings.length);
-    match assessment.shown(ladder) {
-        Some(Shown::WithinLower) => format!("ok: n = {n} ≤ ℓ, which shows n ≤ L"),
-        Some(Shown::WithinUpper) => format!("ok: ℓ < n = {n} ≤ M, which alone does not show n ≤ L"),
-        Some(Shown::Exceeded) => format!("FAILED: n = {n} > M"),
-        None => {
-            let failed = if assessment.bad() { "control" } else { "badness" };
-            format!("n = {n}, but the bound does not apply, since the {failed} check failed")
-        }
-    }
+    writeln!(out)?;
+    assessment.notes.iter().try_for_each(|note| writeln!(out, "{note}"))?;
+    writeln!(out, "{KEY}")
 }
 
 /// The type and control, ℓ, M, the paper's iterates and the class.
@@ -115,33 +70,4 @@ pub(crate) fn write_ladder(out: &mut dyn Write, ladder: &Ladder) -> io::Result<(
             ladder.class()
         ),
     )
-}
-
-fn write_sharper(
-    out: &mut dyn Write,
-    sharper: &Sharper,
-    assessment: &Assessment,
-) -> io::Result<()> {
-    let Sharper { reason, ladder, .. } = sharper;
-    writeln!(out, "Sharper: over {}, since {reason}", brief_type(&ladder.ty))?;
-    row(out, "length", standing(assessment, ladder))?;
-    row(out, "upper", relation("M", ladder.upper()))?;
-    row(out, "gain", gain(ladder, &assessment.ladder))
-}
-
-fn gain(sharper: &Ladder, main: &Ladder) -> String {
-    let (class, before) = (sharper.class(), main.class());
-    let top = |ladder: &Ladder| {
-        ladder.ty.highest().map(|(k, r)| (k, brief_number(r))).unwrap_or_default()
-    };
-    match (sharper.upper().exact(), main.upper().exact()) {
-        (Some(new), Some(old)) if new >= old => "none at this t".into(),
-        (Some(new), Some(old)) => format!("{} instead of {}", brief_number(new), brief_number(old)),
-        _ if class == 0 => format!("a plain number instead of a function in 𝔉_{before}"),
-        _ if class < before => format!("𝔉_{class} instead of 𝔉_{before}"),
-        _ => {
-            let ((k, new), (_, old)) = (top(sharper), top(main));
-            format!("the same class, but {new} summand of dimension {k} instead of {old}")
-        }
-    }
 }

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use super::page::{Page, file_name};
 use super::vectors::{MOST_ROWS, Vectors};
-use super::{bounds, figures};
+use super::{figures, ladder, norms};
 use crate::ica::{Outcome, Verdict};
 use crate::report::ica::{self, Report};
 use crate::report::markup::{escape, shorten};
@@ -31,10 +31,10 @@ pub(crate) fn page(report: &Report, assessment: Option<&Assessment>) -> String {
     add_tree(&mut page, outcome);
     add_basis(&mut page, outcome);
     if let Some(assessment) = assessment {
+        ladder::add_to(&mut page, assessment);
         let norms = &assessment.findings.norms;
-        let sampled: Vec<u64> = bounds::sample(norms.len()).map(|i| norms[i]).collect();
-        bounds::norms(&mut page, assessment, "the witness sequence", norms.len(), &sampled);
-        bounds::ladder(&mut page, assessment);
+        let sampled: Vec<u64> = norms::sample(norms.len()).map(|i| norms[i]).collect();
+        norms::add_to(&mut page, assessment, "the witness sequence", norms.len(), &sampled);
     }
     page.finish()
 }
@@ -108,7 +108,7 @@ fn add_basis(page: &mut Page, outcome: &Outcome) {
     if growth.len() > 1 {
         let point = |i: usize| ((i + 1) as f64, f64::from(growth[i]));
         let name = format!("growth over {} rounds", grouped(growth.len()));
-        let points = bounds::sample(growth.len()).map(point).collect();
+        let points = norms::sample(growth.len()).map(point).collect();
         let plot = Plot {
             x: Axis { label: "round".into(), logarithmic: false },
             y: Axis { label: "minimal configurations".into(), logarithmic: false },

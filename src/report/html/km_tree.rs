@@ -6,7 +6,7 @@ use super::page::{Page, file_name};
 use super::player::Player;
 use super::table::sortable;
 use super::vectors::Vectors;
-use super::{bounds, figures};
+use super::{figures, ladder, norms};
 use crate::karp_miller::Tree;
 use crate::net::Net;
 use crate::order::Count;
@@ -46,23 +46,23 @@ pub(crate) fn page(path: &Path, report: &Report, assessment: Option<&Assessment>
     add_covering_set(&mut page, net, tree);
     add_place_bounds(&mut page, net, tree);
     if let Some(assessment) = assessment {
+        ladder::add_to(&mut page, assessment);
         let length = tree.height();
-        bounds::norms(
+        norms::add_to(
             &mut page,
             assessment,
             "the longest branch",
             length,
             &sampled_norms(tree, length),
         );
-        bounds::ladder(&mut page, assessment);
     }
     page.finish()
 }
 
-/// The norms at [`bounds::sample`] of the longest branch, which has `length` nodes.
+/// The norms at [`norms::sample`] of the longest branch, which has `length` nodes.
 fn sampled_norms(tree: &Tree, length: usize) -> Vec<u64> {
     let norm = |node| tree.label(node).iter().filter_map(|entry| entry.1.finite()).max();
-    let mut wanted: Vec<usize> = bounds::sample(length).collect();
+    let mut wanted: Vec<usize> = norms::sample(length).collect();
     let upward = (0..length).rev().zip(tree.longest_branch());
     let sampled = upward.filter(|(depth, _)| wanted.pop_if(|next| next == depth).is_some());
     let mut norms: Vec<u64> = sampled.map(|(_, node)| norm(node).unwrap_or(0)).collect();

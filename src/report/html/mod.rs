@@ -1,9 +1,11 @@
 //! Results as one HTML file that needs no network.
 
-mod bounds;
 mod figures;
 pub(crate) mod ica_reach;
 pub(crate) mod km_tree;
+mod ladder;
+mod math;
+mod norms;
 pub(crate) mod page;
 mod player;
 pub(crate) mod table;

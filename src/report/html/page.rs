@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use super::math::typeset;
 use crate::report::markup::escape;
 
 const STYLE: &str = include_str!("page.css");
@@ -57,6 +58,11 @@ impl Page {
 
     pub fn paragraph(&mut self, text: &str) {
         self.body += &format!("<p>{}</p>\n", escape(text));
+    }
+
+    /// A paragraph that has formulas, and no names from a model.
+    pub(super) fn formulas(&mut self, text: &str) {
+        self.body += &format!("<p>{}</p>\n", typeset(text));
     }
 
     /// Says what was left out.

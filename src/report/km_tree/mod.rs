@@ -25,7 +25,7 @@ pub(crate) struct Report<'a> {
 
 /// Sets an audit against the bounds, and says what it did not reach.
 pub(crate) fn assess(net: &Net, tree: &Tree, audited: Audited) -> Assessment {
-    let Audited { audit, facts, .. } = audited;
+    let Audited { audit, facts, deep, .. } = audited;
     let (mut nodes, branches) =
         (counted(tree.node_count(), "node"), counted(audit.branches, "branch"));
     if audit.nodes < tree.node_count() {
@@ -34,6 +34,9 @@ pub(crate) fn assess(net: &Net, tree: &Tree, audited: Audited) -> Assessment {
     let accelerations = tree.accelerated().take_while(|&node| node < audit.nodes).count();
     let observed = format!("{nodes}, {branches}, {}", counted(accelerations, "acceleration"));
     let mut assessment = facts.assess(&observed, audit.findings);
+    if let Some((deep, whole)) = deep {
+        assessment.add_deep(deep.nodes as u64, whole, &deep.findings);
+    }
     if tree.stop().is_some() {
         assessment.notes.push(
             "The verdict is only what the partial tree shows. The bounds hold for the whole."

@@ -106,6 +106,6 @@ impl Geometry {
             faults += 3 * self.nodes.iter().enumerate().filter(hides).count();
         }
         let shrunk = (self.size.0 / SCREEN.0).max(self.size.1 / SCREEN.1);
-        (faults as f64 + length / 250.0 + 1.0) * shrunk.max(1.0)
+        (faults as f64 + length / 250.0 + 1.0) * shrunk.max(1.0).powi(2)
     }
 }

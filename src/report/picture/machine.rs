@@ -40,9 +40,10 @@ pub(crate) fn diagram(outcome: &Outcome, room: Room) -> Diagram {
     let states_drawn = diagram.graph.node_count();
     let notes = [
         outcome.stop.map(|stop| format!("Incomplete: stopped by {stop}.")),
-        outcome.reached.complete.then(|| {
-            "Under each state: its least reachable counter values. Grey: unreachable.".into()
-        }),
+        (outcome.reached.complete)
+            .then(|| "Under each state: its least reachable counter values.".into()),
+        (diagram.graph.node_weights().any(|node| node.tone == Tone::Faint))
+            .then(|| "Grey: unreachable.".into()),
         (!taken.is_empty()).then(|| "Blue: the rules of a shortest run to the target.".into()),
         (states_drawn < machine.states.len() || rules_drawn < machine.rules.len()).then(|| {
             format!(

@@ -18,6 +18,9 @@ const WHOLE: (usize, usize) = (200, 400);
 const AS_DRAWN: (usize, usize) = (400, 1_000);
 /// The nodes and arcs shown of a larger one, which is about what can be read without zooming.
 const PART: (usize, usize) = (50, 80);
+/// A transition that resets or tests more places, as a cancellation does, would hide the net
+/// behind those arcs. It only says how many they are.
+const MOST_SPECIAL_ARCS: usize = 8;
 /// A name of this many characters fits between two neighbours.
 const LINE_LENGTH: usize = 15;
 
@@ -61,7 +64,8 @@ pub(crate) fn diagram(net: &Net, proved: &Proved) -> (Diagram, Option<String>) {
             break;
         }
         let mut arcs = arcs(&net.transitions[t]);
-        let hidden = arcs.split_off(arcs.len().min(most_arcs)).len();
+        arcs.truncate(most_arcs);
+        let hidden = all_arcs(&net.transitions[t]).len() - arcs.len();
         for arc in arcs.iter().filter(|arc| arc.leaves_place) {
             drawn[arc.place].get_or_insert_with(|| graph.add_node(place_node(arc.place)));
         }
@@ -166,7 +170,18 @@ fn name_lines(name: &str) -> Vec<String> {
     wrap(&words, "", LINE_LENGTH).iter().map(|line| line.trim().into()).collect()
 }
 
+/// The arcs that are drawn.
 fn arcs(transition: &Transition) -> Vec<Arc> {
+    let mut arcs = all_arcs(transition);
+    for stroke in [Stroke::Inhibitor, Stroke::Update] {
+        if arcs.iter().filter(|arc| arc.edge.stroke == stroke).count() > MOST_SPECIAL_ARCS {
+            arcs.retain(|arc| arc.edge.stroke != stroke);
+        }
+    }
+    arcs
+}
+
+fn all_arcs(transition: &Transition) -> Vec<Arc> {
     let arc = |place, leaves_place, label, stroke| Arc {
         place,
         leaves_place,

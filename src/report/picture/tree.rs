@@ -137,7 +137,7 @@ fn draw(Excerpt { rows, cuts }: Excerpt) -> Diagram {
         diagram.graph.add_edge(NodeIndex::new(above), NodeIndex::new(i), edge);
     }
     if rows.iter().any(|row| row.covered_by.is_some()) {
-        diagram.notes.push("Faint: a successor that an ancestor covers, which ends there.".into());
+        diagram.notes.push("Faint: a successor that an ancestor covers.".into());
     }
     diagram.notes.extend(cuts);
     diagram

@@ -4,10 +4,12 @@ use std::collections::BTreeMap;
 
 use crate::report::picture::diagram::{Diagram, Shape};
 use crate::report::picture::geometry::{Frame, PLACE, Route};
-use crate::report::picture::plane::{Point, between, distance, normal};
+use crate::report::picture::plane::{Point, between, distance, normal, passes};
 
 /// The gap between the middles of edges that join the same two nodes.
 const LANE: f64 = 20.0;
+/// How far an edge stands off to pass a node.
+const DETOUR: f64 = 34.0;
 /// How far before a bend an edge starts to turn.
 const CORNER: f64 = 28.0;
 
@@ -24,12 +26,32 @@ pub(super) fn all(diagram: &Diagram, nodes: &[Frame], mut bends: Vec<Vec<Point>>
             straight.entry([a.min(b), a.max(b)]).or_default().push(i);
         }
     }
-    for (pair, parallel) in straight.into_iter().filter(|entry| entry.1.len() > 1) {
+    for (pair, parallel) in straight {
         let line = pair.map(|node| nodes[node].centre);
-        let (middle, aside) = (between(line[0], line[1], 0.5), normal(line));
+        let aside = normal(line);
+        let moved = |part: f64, out: f64| {
+            let on = between(line[0], line[1], part);
+            (on.0 + out * aside.0, on.1 + out * aside.1)
+        };
+        let others = || nodes.iter().enumerate().filter(|node| !pair.contains(&node.0));
+        let hits = |line| others().filter(|n| passes(line, n.1.centre, n.1.size.0 / 2.0)).count();
+        // An edge that would seem to end at a node on its way goes around it.
+        let turn = (DETOUR / distance(line[0], line[1])).min(0.5);
+        let around = |out: f64| [moved(turn, out), moved(1.0 - turn, out)];
+        let detour = [0.0, DETOUR, -DETOUR].into_iter().min_by_key(|&out| {
+            let [a, b] = around(out);
+            hits([line[0], a]) + hits([a, b]) + hits([b, line[1]])
+        });
         for (lane, &i) in parallel.iter().enumerate() {
             let out = LANE * (lane as f64 - (parallel.len() - 1) as f64 / 2.0);
-            bends[i].push((middle.0 + out * aside.0, middle.1 + out * aside.1));
+            bends[i] = match detour.filter(|&detour| detour != 0.0) {
+                Some(detour) => around(detour + out / 2.0).into(),
+                None => Vec::from_iter((out != 0.0).then(|| moved(0.5, out))),
+            };
+            bends[i].dedup();
+            if ends[i] != pair {
+                bends[i].reverse();
+            }
         }
     }
     let rim = |node: usize, toward: Point| {

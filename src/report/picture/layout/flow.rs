@@ -136,7 +136,7 @@ fn through([start, end]: [Point; 2], [first, last]: [Spot; 2], bends: &[Spot]) -
     guides.extend((leaves - start.0 > PADDING).then_some((leaves, start.1)));
     for bend in bends.iter().filter(|bend| bend.thickness > 0.0) {
         let sides: &[f64] =
-            if bend.thickness > LINE_HEIGHT { &[-0.5, 0.0, 0.5] } else { &[-0.2, 0.2] };
+            if bend.thickness > LINE_HEIGHT { &[-0.5, 0.0, 0.5] } else { &[-0.35, 0.35] };
         guides.extend(sides.iter().map(|side| (bend.along + side * bend.thickness, bend.across)));
     }
     guides.extend((end.0 - enters > PADDING).then_some((enters, end.1)));

@@ -13,7 +13,9 @@ pub(super) use flow::Flow;
 
 /// The least gap across between two items, and along between two layers.
 const GAP_ACROSS: f64 = 14.0;
-const GAP_ALONG: f64 = 20.0;
+const GAP_ALONG: f64 = 18.0;
+/// Layers move apart for an edge that would be flatter, since it would run into the labels.
+const SLOPE: f64 = 0.3;
 
 /// The room that an item needs: `along` in all, and `before` and `after` its centre across.
 #[derive(Clone, Copy, Default)]
@@ -83,10 +85,15 @@ fn arrange(nodes: &[Extent], links: &[Link]) -> Layout {
     let layers = order::layers(&items);
     let (across, breadth) = position::across(&items, &layers);
     let (mut bands, mut length) = (Vec::new(), 0.0);
+    let mut gap = 0.0;
     for layer in &layers {
         let thickness = layer.iter().map(|&i| items[i].extent.along).fold(0.0, f64::max);
         bands.push((length + thickness / 2.0, thickness));
-        length += thickness + GAP_ALONG;
+        let steps =
+            layer.iter().flat_map(|&i| items[i].neighbours[1].iter().map(move |j| (i, j.0)));
+        let widest = steps.map(|(i, j)| (across[i] - across[j]).abs()).fold(0.0, f64::max);
+        gap = (SLOPE * widest).clamp(GAP_ALONG, 3.0 * GAP_ALONG);
+        length += thickness + gap;
     }
     let spot = |i: usize| {
         let (along, thickness) = bands[items[i].layer];
@@ -95,7 +102,7 @@ fn arrange(nodes: &[Extent], links: &[Link]) -> Layout {
     Layout {
         nodes: (0..nodes.len()).map(spot).collect(),
         bends: bends.into_iter().map(|range| range.map(spot).collect()).collect(),
-        along: (length - GAP_ALONG).max(0.0),
+        along: length - gap,
         across: breadth,
     }
 }
