@@ -142,6 +142,11 @@ mod tests {
             };
             let mut audited = tree.audit(&net, &limits).unwrap();
             audited.narrow(&net, proved, &limits);
+            let facts = &audited.facts;
+            let distinct = BTreeSet::from_iter(&labels).len();
+            for joint in facts.invariants.iter().chain(&facts.place_bounds) {
+                assert!(joint.free > 0 || joint.values >= distinct.into(), "{net:?}");
+            }
             let mut assessment = audited.facts.assess("", audited.audit.findings);
             let (deep, _) = audited.deep.unwrap();
             assessment.add_deep(deep.nodes as u64, whole, &deep.findings);

@@ -9,11 +9,15 @@ use crate::sequence::JointValues;
 /// A person reads this many invariants, with this many terms each.
 const MOST_WRITTEN: usize = 6;
 const MOST_TERMS: usize = 8;
+/// Testing this many transitions against an invariant takes a few hundredths of a second.
+const MOST_COMPARED: usize = 1_000_000;
 
-/// From invariants, and from a bound for each of the first places where `known` has one.
+/// From invariants, and from a bound for each of the first places where `known` has one. A place
+/// that is constant, or that follows from another, may be given the bound 0.
 ///
 /// Each place is charged to the tightest invariant that weighs it. A group of m places that holds
 /// at most b tokens has at most C(b+m, m) values, and at most the product of the places' ranges.
+/// Where the invariant is an equation, one place of the group follows from all the others.
 pub(super) fn values(net: &Net, invariants: &[Invariant], known: &[Option<u64>]) -> JointValues {
     let mut most = known.to_vec();
     most.resize(net.places.len(), None);
@@ -25,16 +29,23 @@ pub(super) fn values(net: &Net, invariants: &[Invariant], known: &[Option<u64>])
     tightest_first.sort_by_key(|invariant| invariant.place_bounds().map(|bound| bound.1).max());
     let (mut values, mut used) = (BigUint::from(1u32), Vec::new());
     for invariant in tightest_first {
-        let (mut size, mut tokens, mut ranges) = (0, 0, BigUint::from(1u32));
-        if invariant.weights.iter().any(|&(place, _)| most[place].is_some()) {
-            used.push(invariant);
+        let mut group: Vec<(u64, u64)> = (invariant.place_bounds())
+            .filter_map(|(place, alone)| Some((most[place].take()?, alone)))
+            .collect();
+        used.extend((!group.is_empty()).then_some(invariant));
+        group.retain(|&(bound, _)| bound > 0);
+        group.sort_unstable();
+        // A place that is given as having one value may itself follow from this group.
+        let is_counted = |&(place, _): &(usize, u64)| known.get(place) != Some(&Some(0));
+        if !group.is_empty()
+            && used.len() * net.transitions.len() <= MOST_COMPARED
+            && invariant.weights.iter().all(is_counted)
+            && invariant.is_exact(net)
+        {
+            group.pop();
         }
-        for (place, alone) in invariant.place_bounds() {
-            if let Some(bound @ 1..) = most[place].take() {
-                (size, tokens) = (size + 1, tokens.max(alone));
-                ranges *= u128::from(bound) + 1;
-            }
-        }
+        let (size, tokens) = (group.len() as u64, group.iter().map(|g| g.1).max().unwrap_or(0));
+        let ranges = group.iter().fold(BigUint::from(1u32), |n, g| n * (u128::from(g.0) + 1));
         let (few, many) = (tokens.min(size), u128::from(tokens.max(size)));
         let choices = (1..=few).fold(BigUint::from(1u32), |n, i| n * (many + u128::from(i)) / i);
         values *= choices.min(ranges);

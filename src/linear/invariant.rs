@@ -40,7 +40,22 @@ impl Invariant {
         self.weights.iter().map(|&(place, weight)| (place, self.bound / weight))
     }
 
-    /// `a + 2·b ≤ 3`, with the first `most` terms, and with `=` if no firing changes the sum.
+    /// Whether the sum equals the bound in every reachable marking, since no firing changes it.
+    pub fn is_exact(&self, net: &Net) -> bool {
+        let sum = |counts: &[(usize, u64)]| {
+            counts
+                .iter()
+                .try_fold(0u64, |sum, &(p, n)| sum.checked_add(self.weight(p).checked_mul(n)?))
+        };
+        let keeps = |t: &Transition| {
+            let [pre, post] = [&t.pre, &t.post].map(|arcs| sum(arcs));
+            pre.is_some() && pre == post && t.updates.iter().all(|u| self.weight(u.place) == 0)
+        };
+        let least = sum(&Vec::from_iter(net.places.iter().map(|p| p.initial_least).enumerate()));
+        least == Some(self.bound) && net.transitions.iter().all(keeps)
+    }
+
+    /// `a + 2·b ≤ 3`, with the first `most` terms, and with `=` if it is exact.
     pub fn written(&self, net: &Net, most: usize) -> String {
         let names = net.place_labels();
         let term = |&(place, weight): &(usize, u64)| {
@@ -52,18 +67,12 @@ impl Invariant {
         let more = self.weights.len().checked_sub(most).filter(|&more| more > 0);
         let terms = self.weights.iter().take(most).map(term);
         let terms: Vec<_> = terms.chain(more.map(|more| format!("… ({more} more)"))).collect();
-        let sum = |counts: &[(usize, u64)]| {
-            counts
-                .iter()
-                .try_fold(0u64, |sum, &(p, n)| sum.checked_add(self.weight(p).checked_mul(n)?))
-        };
-        let keeps = |t: &Transition| {
-            let [pre, post] = [&t.pre, &t.post].map(|arcs| sum(arcs));
-            pre.is_some() && pre == post && t.updates.iter().all(|u| self.weight(u.place) == 0)
-        };
-        let least = sum(&Vec::from_iter(net.places.iter().map(|p| p.initial_least).enumerate()));
-        let is_exact = least == Some(self.bound) && net.transitions.iter().all(keeps);
-        format!("{} {} {}", terms.join(" + "), if is_exact { '=' } else { '≤' }, self.bound)
+        format!(
+            "{} {} {}",
+            terms.join(" + "),
+            if self.is_exact(net) { '=' } else { '≤' },
+            self.bound
+        )
     }
 
     /// The bound that follows for `Σ sum·marking`, if each place of `sum` has a weight.

@@ -1,7 +1,7 @@
 //! The sentences of the bounds report, which the text and the page share.
 
 use super::numbers::{at_most, brief_number};
-use crate::bounds::{Ladder, Shown};
+use crate::bounds::{Ladder, Norm, Shown};
 use crate::report::text::{counted, grouped};
 use crate::sequence::{Assessment, Deep, Sharper};
 
@@ -76,16 +76,14 @@ fn verdict(holds: bool) -> &'static str {
 fn badness(assessment: &Assessment) -> String {
     let Assessment { subject, claim, findings, .. } = assessment;
     let (r, chain) = (claim.r, grouped(findings.longest_chain));
+    let bad = if r == 1 { "bad".into() } else { format!("{r}-bad") };
     match (assessment.bad(), r) {
         (true, 1) => format!("ok: {subject} is bad: no element covers an earlier one"),
         (true, _) => format!(
-            "ok: {subject} is {r}-bad: at most {r} elements each cover the one before, and here {chain} do"
+            "ok: {subject} is {bad}: at most {r} elements each cover the last (the most seen is {chain})"
         ),
         (false, _) => {
-            let bad = if r == 1 { "bad".into() } else { format!("{r}-bad") };
-            format!(
-                "FAILED: {subject} should be {bad}, but {chain} elements each cover the one before"
-            )
+            format!("FAILED: {subject} should be {bad}, but {chain} elements each cover the last")
         }
     }
 }
@@ -98,9 +96,13 @@ fn control(assessment: &Assessment) -> String {
         None => "; no t would do".into(),
     };
     let claimed = format!("f(x) = {} and t = {}", claim.control, brief_number(&claim.start));
+    let norm = match assessment.ladder.norm {
+        Norm::Max => "every finite count",
+        Norm::Sum => "the sum of the counts",
+    };
     match &control.violation {
         None => {
-            format!("ok: after i steps the norm, or size, is below f(i+t), for {claimed}{least}")
+            format!("ok: after i steps {norm} is below f(i+t), for {claimed}{least}")
         }
         Some(violation) => format!(
             "FAILED: norm {} at index {} is not below f(i+t) = {}, for {claimed}{least}",
