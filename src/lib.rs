@@ -19,6 +19,8 @@ pub mod cli;
 
 mod certificate;
 
+mod coloured;
+
 mod contest;
 
 pub mod cover;

@@ -19,4 +19,5 @@ mod testing;
 #[cfg(test)]
 mod tests;
 
+pub(crate) use read::Model;
 pub use read::ReadOptions;

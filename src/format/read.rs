@@ -4,9 +4,10 @@ use std::path::Path;
 
 use super::detect::{Format, detect};
 use super::{lola, pnml, spec, tina, tts};
+use crate::coloured::ColouredNet;
 use crate::error::{Error, Result};
 use crate::input::{self, excerpt};
-use crate::limits::Limits;
+use crate::limits::{Limits, Stop};
 use crate::net::Net;
 
 /// Choices for [`Net::read_with`].
@@ -40,6 +41,7 @@ impl ReadOptions {
 impl Net {
     /// Reads PNML, mist's `.spec`, LoLA's `.lola`, Tina's `.net` or BFC's `.tts` from a file, which
     /// may be gzipped, from a contest folder or archive, or from standard input for `-`.
+    /// A coloured net is unfolded, into nodes such as `place(red)` and `transition(x=red)`.
     ///
     /// # Errors
     ///
@@ -58,23 +60,7 @@ impl Net {
         options: &ReadOptions,
         limits: &Limits,
     ) -> Result<Net> {
-        let path = path.as_ref();
-        let input = input::read_model(path, limits)?;
-        let net = Self::parse_with(&input.text, options, limits);
-        let mut net = net.map_err(|error| input.blame(error))?;
-        if matches!(detect(&input.text), Ok(Format::Tts))
-            && let Some(file) =
-                input.file.as_deref().map(|file| input::stem(file.as_ref()) + ".prop")
-            && let Some(prop) = input::read_companion(path, &file, limits)?
-        {
-            let target = tts::target(&prop.text, &net);
-            net.target = target.map_err(|fault| prop.blame(fault.locate(&prop.text)))?;
-        }
-        if net.name.is_empty() {
-            net.name = excerpt(&input::stem(path));
-        }
-        net.warnings.extend(input.warning);
-        Ok(net)
+        Model::read(path.as_ref(), options, limits)?.unfolded(limits)
     }
 
     /// Reads any format of [`Net::read`] from a string.
@@ -93,6 +79,37 @@ impl Net {
     }
 
     pub(crate) fn parse_with(text: &str, options: &ReadOptions, limits: &Limits) -> Result<Net> {
+        Model::parse(text, options, limits)?.unfolded(limits)
+    }
+}
+
+/// A net as its file has it.
+pub(crate) enum Model {
+    Plain(Net),
+    Coloured(ColouredNet),
+}
+
+impl Model {
+    pub fn read(path: &Path, options: &ReadOptions, limits: &Limits) -> Result<Self> {
+        let input = input::read_model(path, limits)?;
+        let mut model = Self::parse(&input.text, options, limits).map_err(|e| input.blame(e))?;
+        let net = model.nodes_mut();
+        if matches!(detect(&input.text), Ok(Format::Tts))
+            && let Some(file) = &input.file
+            && let file = input::stem(file.as_ref()) + ".prop"
+            && let Some(prop) = input::read_companion(path, &file, limits)?
+        {
+            let target = tts::target(&prop.text, net);
+            net.target = target.map_err(|fault| prop.blame(fault.locate(&prop.text)))?;
+        }
+        if net.name.is_empty() {
+            net.name = excerpt(&input::stem(path));
+        }
+        net.warnings.extend(input.warning);
+        Ok(model)
+    }
+
+    pub fn parse(text: &str, options: &ReadOptions, limits: &Limits) -> Result<Self> {
         let text = text.trim_start_matches('\u{feff}');
         if text.trim().is_empty() {
             return Err(Error::invalid("the input is empty"));
@@ -103,15 +120,35 @@ impl Net {
                 let cause = format!("there is no net '{}': only PNML has net ids", excerpt(id));
                 Err(Error::invalid(cause).into())
             }
-            (Format::Spec, None) => spec::parse(text, limits),
-            (Format::Lola, None) => lola::parse(text, limits),
-            (Format::Tina, None) => tina::parse(text, limits),
-            (Format::Tts, None) => tts::parse(text, limits),
+            (Format::Spec, None) => spec::parse(text, limits).map(Self::Plain),
+            (Format::Lola, None) => lola::parse(text, limits).map(Self::Plain),
+            (Format::Tina, None) => tina::parse(text, limits).map(Self::Plain),
+            (Format::Tts, None) => tts::parse(text, limits).map(Self::Plain),
         });
-        let mut net = parsed.map_err(|fault| fault.locate(text))?;
+        let mut model = parsed.map_err(|fault| fault.locate(text))?;
+        let net = model.nodes_mut();
         if net.places.is_empty() && net.transitions.is_empty() {
             net.warnings.push("the file has no places and no transitions".into());
         }
-        Ok(net)
+        Ok(model)
+    }
+
+    pub fn unfolded(self, limits: &Limits) -> Result<Net> {
+        match self {
+            Self::Plain(net) => Ok(net),
+            Self::Coloured(net) => net.unfold(limits).map_err(|stop| match stop {
+                Stop::Size => {
+                    Error::from(stop).with_note("this coloured net is too large to unfold")
+                }
+                _ => stop.into(),
+            }),
+        }
+    }
+
+    fn nodes_mut(&mut self) -> &mut Net {
+        match self {
+            Self::Plain(net) => net,
+            Self::Coloured(net) => &mut net.nodes,
+        }
     }
 }

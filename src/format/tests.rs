@@ -11,13 +11,14 @@ use crate::limits::Stop;
 use crate::net::Net;
 use crate::random::Rng;
 
-const SAMPLES: [&str; 6] = [
+const SAMPLES: [&str; 7] = [
     include_str!("../../tests/fixtures/nets/quirks.pnml"),
     include_str!("../../tests/fixtures/nets/components.pnml"),
     include_str!("../../tests/fixtures/nets/quirks.spec"),
     include_str!("../../tests/fixtures/nets/quirks.lola"),
     include_str!("../../tests/fixtures/nets/quirks.net"),
     include_str!("../../tests/fixtures/nets/quirks.tts"),
+    include_str!("../../tests/fixtures/nets/symmetric.pnml"),
 ];
 
 #[test]
@@ -64,6 +65,7 @@ fn each_reported_file_gives_its_net() {
         ("renew-black-token.pnml", "1=1; 2=0; 3: 11 -> 12"),
         ("snakes-black-token.pnml", "p=2; q=0; t: 1p -> 1q"),
         ("dollar-name.spec", "Map=1; Map$Entry=0; t0: 1Map -> 1Map$Entry"),
+        ("tapaal-dot-only.tapn", "p=2; q=0; t: 1p -> 1q"),
         ("step.lola", "p=2; q=0; t: 1p -> 1q"),
         ("step.net", "p=2; q=0; t: 1p -> 1q"),
         ("step.tts", "s0=1; s1=0; l0=1..ω; l1=0; t0: 1s0 1l0 -> 1s1 1l1"),

@@ -43,7 +43,7 @@ pub(super) fn arc<'a>(
     constants: &Constants,
     draft: &mut Draft<'a>,
 ) -> Parsed<()> {
-    let Draft { ignored, counts, layout, .. } = draft;
+    let Draft { ignored, counts, layout, high, .. } = draft;
     let keys = ["id", "source", "target", "type", "weight", "inscription", "transition"];
     let [_, source, target, word, attribute, inscription, via] =
         arc.pick_with(keys, |key, value| ignored.attribute(arc, key, &value))?;
@@ -71,6 +71,7 @@ pub(super) fn arc<'a>(
                 read_weight(&label::value(xml, &label)?, &label)?;
             }
             "graphics" => layout.graphics(xml, &label)?,
+            "hlinscription" => high.term(xml, arc, &label)?,
             "arcpath" => layout.path(&label),
             "toolspecific" => {
                 while let Some(inner) = tools::next_label(xml, &label, ignored)? {

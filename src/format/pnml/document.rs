@@ -7,7 +7,8 @@ use foldhash::{HashMap, HashSet};
 use super::arcs::{self, Constants};
 use super::draft::{Draft, Id};
 use super::ignored::{Ignored, is_structure, unsupported_label};
-use super::label::{self, Counts, coloured, tidy_name};
+use super::label::{self, Counts, tidy_name};
+use super::symmetric::{HighLevel, Role};
 use super::{finals, nodes, tools, units};
 use crate::format::detect::foreign_root;
 use crate::input::xml::{Element, Xml};
@@ -18,6 +19,7 @@ pub(super) struct Document<'a> {
     pub nets: Vec<Entry<'a>>,
     pub shared: Shared<'a>,
     pub ignored: Ignored,
+    pub high: HighLevel<'a>,
     constants: Constants<'a>,
 }
 
@@ -34,8 +36,8 @@ pub(super) struct Entry<'a> {
 /// The nodes that TAPAAL's components have in common, by name.
 #[derive(Default)]
 pub(super) struct Shared<'a> {
-    /// With their initial markings.
-    pub places: HashMap<Id<'a>, u64>,
+    /// With their initial markings and offsets.
+    pub places: HashMap<Id<'a>, (u64, usize)>,
     pub transitions: HashSet<Id<'a>>,
 }
 
@@ -82,9 +84,7 @@ impl<'a> Document<'a> {
                         self.constants.insert(name, value);
                     }
                 }
-                "feature" if element.pick(["isColored"])?[0].as_deref() == Some("true") => {
-                    return Err(coloured(element.offset, "isColored is true"));
-                }
+                "declaration" => self.high.declaration(xml, &element)?,
                 "feature" | "query" | "k-bound" | "toolspecific" => {}
                 "finalmarkings" => {
                     if let Some(Entry { draft: Ok(draft), .. }) = self.nets.last_mut() {
@@ -108,9 +108,18 @@ impl<'a> Document<'a> {
         let marking = marking.unwrap_or_default();
         let tokens = Counts::default().read(&marking, "initial marking", place.offset)?;
         while let Some(label) = xml.label(place)? {
-            self.ignored.label(place, &label)?;
+            match label.name {
+                "type" => _ = self.high.label(xml, place, &label, Role::Sort)?,
+                "hlinitialMarking" => self.high.term(xml, place, &label)?,
+                _ => self.ignored.label(place, &label)?,
+            }
         }
-        if self.shared.places.insert(place.require("name", name)?, tokens.unwrap_or(0)).is_some() {
+        if self
+            .shared
+            .places
+            .insert(place.require("name", name)?, (tokens.unwrap_or(0), place.offset))
+            .is_some()
+        {
             return Err(Fault::invalid(place.offset, "this shared place is declared twice"));
         }
         Ok(())
@@ -168,7 +177,7 @@ impl<'a> Document<'a> {
                 }
                 "finalmarkings" => draft.final_markings.extend(finals::read(xml, &element)?),
                 "toolspecific" => tools::skim(xml, &element, &mut draft.ignored)?,
-                "declaration" => {}
+                "declaration" => draft.high.declaration(xml, &element)?,
                 _ => {
                     draft.ignored.label(owner, &element)?;
                     refuse_hidden_nodes(xml, &element)?;
@@ -180,15 +189,10 @@ impl<'a> Document<'a> {
     }
 }
 
-/// Net types are too often wrong to be trusted, unless they own up to being high-level.
+/// Net types are too often wrong to be trusted, unless they own up to another firing rule.
 fn check_grammar(grammar: &str, net: &Element) -> Parsed<()> {
     let name = grammar.trim_end_matches('/').rsplit('/').next().unwrap_or_default();
-    let high_level =
-        ["symmetricnet", "highlevel", "hlpn", "hlcore", "cpnet", "colored", "coloured"];
-    if high_level.iter().any(|part| name.to_lowercase().contains(part)) {
-        return Err(coloured(net.offset, &format!("the net's type is {}", excerpt(name))));
-    }
-    if ["continuous", "hybrid"].iter().any(|part| name.to_lowercase().contains(part)) {
+    if ["continuous", "hybrid", "cpnet"].iter().any(|part| name.to_lowercase().contains(part)) {
         let cause = format!("nets of the type '{}' are not supported", excerpt(name));
         return Err(Fault::unsupported(net.offset, cause));
     }

@@ -7,6 +7,7 @@ use super::finals::DraftMarking;
 use super::ignored::Ignored;
 use super::label::Counts;
 use super::layout::Layout;
+use super::symmetric::HighLevel;
 use super::units::DraftUnit;
 use crate::format::wiring::ArcKind;
 
@@ -21,6 +22,7 @@ pub(super) struct Draft<'a> {
     pub subprocesses: BTreeMap<usize, Id<'a>>,
     pub ignored: Ignored,
     pub counts: Counts,
+    pub high: HighLevel<'a>,
     pub layout: Layout,
     pub units: Vec<DraftUnit<'a>>,
     pub final_markings: Vec<DraftMarking<'a>>,

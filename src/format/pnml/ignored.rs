@@ -63,10 +63,11 @@ impl Ignored {
         let among = |list: &str| list.split(' ').any(|harmless| harmless == name);
         match name.as_str() {
             _ if among(DECORATION) || among(CAPTIONS) && !holds_count(owner) => {}
-            "hlinitialmarking" | "hlinscription" | "hlmarking" | "colors" | "tokencolors" => {
+            "colors" | "tokencolors" => {
                 return Err(super::label::coloured(label.offset, &format!("<{}>", label.name)));
             }
-            "delay" | "time" | "interval" | "duration" | "timing" | "clock" => {
+            "delay" | "time" | "interval" | "duration" | "timing" | "clock" | "colorinvariant"
+            | "colorinterval" => {
                 self.omitted.time = true;
             }
             "guard" | "condition" | "readvariable" | "writevariable" => self.omitted.guards = true,

@@ -101,7 +101,7 @@ pub(super) fn tidy_name(name: &str) -> Option<String> {
 }
 
 pub(super) fn coloured(offset: usize, sign: &str) -> Fault {
-    let cause = format!("coloured nets are not supported ({sign}); unfold the net to a P/T net");
+    let cause = format!("colours are read only from symmetric nets, and not in this form ({sign})");
     Fault::unsupported(offset, cause)
 }
 

@@ -33,10 +33,31 @@ impl Target {
     }
 }
 
-pub(super) struct Linker<'a> {
-    net: Net,
+/// A net whose arcs have found their ends, and are not yet added up.
+#[derive(Default)]
+pub(super) struct Linked {
+    pub net: Net,
     /// The arcs of each transition.
-    links: Vec<Vec<Link>>,
+    pub links: Vec<Vec<Link>>,
+    /// Where each node is declared.
+    pub place_offsets: Vec<usize>,
+    pub transition_offsets: Vec<usize>,
+}
+
+impl Linked {
+    pub fn wired(mut self, limits: &Limits) -> Parsed<Net> {
+        for (t, mut links) in self.links.into_iter().enumerate() {
+            if t % POLL_ITEMS == POLL_ITEMS - 1 {
+                limits.check()?;
+            }
+            wire(&mut self.net.transitions[t], &mut links)?;
+        }
+        Ok(self.net)
+    }
+}
+
+pub(super) struct Linker<'a> {
+    pub linked: Linked,
     shared: &'a Shared<'a>,
     /// The shared nodes met so far, by whether they are places and by name.
     joined: HashMap<(bool, String), Target>,
@@ -46,8 +67,7 @@ pub(super) struct Linker<'a> {
 
 impl<'a> Linker<'a> {
     pub fn new(shared: &'a Shared<'a>, limits: &'a Limits) -> Self {
-        let (net, joined) = (Net::default(), HashMap::new());
-        Self { net, links: Vec::new(), shared, joined, steps: 0, limits }
+        Self { linked: Linked::default(), shared, joined: HashMap::new(), steps: 0, limits }
     }
 
     /// Adds a net. The ids and names of its own nodes get `prefix`.
@@ -88,7 +108,7 @@ impl<'a> Linker<'a> {
             Target::Place(p) => Some(p),
             Target::Transition(_) => None,
         };
-        let net = &mut self.net;
+        let net = &mut self.linked.net;
         net.drawing = layout::drawing(draft, &find);
         net.units = units::link(&draft.units, net.places.len(), place).unwrap_or_default();
         let finals = draft.final_markings.iter().chain([&draft.final_counts]);
@@ -106,12 +126,14 @@ impl<'a> Linker<'a> {
         let label = node.name.as_deref().unwrap_or(&node.id);
         let is_place = matches!(node.kind, NodeKind::Place { .. });
         let (is_shared, next) = match node.kind {
-            NodeKind::Place { .. } => {
-                (self.shared.places.contains_key(label), Target::Place(self.net.places.len()))
-            }
-            NodeKind::Transition => {
-                (self.shared.transitions.contains(label), Target::Transition(self.links.len()))
-            }
+            NodeKind::Place { .. } => (
+                self.shared.places.contains_key(label),
+                Target::Place(self.linked.net.places.len()),
+            ),
+            NodeKind::Transition => (
+                self.shared.transitions.contains(label),
+                Target::Transition(self.linked.links.len()),
+            ),
             NodeKind::Reference { .. } => return None,
         };
         let (id, name) = if is_shared {
@@ -124,12 +146,15 @@ impl<'a> Linker<'a> {
             ([prefix, &node.id].concat(), node.name.as_ref().map(|name| [prefix, name].concat()))
         };
         if let NodeKind::Place { tokens, capacity } = node.kind {
-            let tokens = self.shared.places.get(label).copied().unwrap_or(tokens);
+            let declared = self.shared.places.get(label).copied();
+            let (tokens, offset) = declared.unwrap_or((tokens, node.offset));
+            self.linked.place_offsets.push(offset);
             let capacity = capacity.filter(|_| !is_shared);
-            self.net.places.push(Place { name, capacity, ..Place::new(id, tokens) });
+            self.linked.net.places.push(Place { name, capacity, ..Place::new(id, tokens) });
         } else {
-            self.net.transitions.push(Transition { id, name, ..Transition::default() });
-            self.links.push(Vec::new());
+            self.linked.net.transitions.push(Transition { id, name, ..Transition::default() });
+            self.linked.links.push(Vec::new());
+            self.linked.transition_offsets.push(node.offset);
         }
         Some(next)
     }
@@ -183,16 +208,8 @@ impl<'a> Linker<'a> {
             let cause = format!("this arc joins two {both}, '{source}' and '{target}'");
             return Err(Fault::invalid(offset, cause));
         };
-        self.links[transition].push(Link { place, into_transition, kind, weight, offset });
+        self.linked.links[transition].push(Link { place, into_transition, kind, weight, offset });
         Ok(())
-    }
-
-    pub fn finish(mut self) -> Parsed<Net> {
-        for (t, mut links) in std::mem::take(&mut self.links).into_iter().enumerate() {
-            self.poll()?;
-            wire(&mut self.net.transitions[t], &mut links)?;
-        }
-        Ok(self.net)
     }
 
     fn poll(&mut self) -> Parsed<()> {

@@ -3,6 +3,7 @@
 use super::draft::{Draft, Id, Node, NodeKind};
 use super::ignored::Ignored;
 use super::label::{self, Counts, tidy_name};
+use super::symmetric::Role;
 use super::{black, finals, tools};
 use crate::input::xml::{Element, Xml};
 use crate::input::{Fault, Parsed, excerpt};
@@ -16,7 +17,7 @@ pub(super) fn place<'a>(
     place: &Element<'a>,
     draft: &mut Draft<'a>,
 ) -> Parsed<()> {
-    let Draft { ignored, counts, layout, final_counts, .. } = draft;
+    let Draft { ignored, counts, layout, final_counts, high, .. } = draft;
     layout.point(place, POSITION);
     let keys = ["id", "name", "initialMarking", "capacity", "invariant", "type"];
     let [id, mut name, marking, capacity, invariant, kind] =
@@ -43,7 +44,11 @@ pub(super) fn place<'a>(
                 let count = finals::count(xml, &label)?;
                 final_counts.push((id.clone().unwrap_or_default(), count));
             }
-            "type" => check_place_type(&label::value(xml, &label)?, &label, ignored),
+            "type" => {
+                let text = high.label(xml, place, &label, Role::Sort)?;
+                check_place_type(&text.unwrap_or_default(), &label, ignored);
+            }
+            "hlinitialMarking" => high.term(xml, place, &label)?,
             _ => ignored.label(place, &label)?,
         }
     }
@@ -59,7 +64,9 @@ pub(super) fn place<'a>(
 
 fn check_place_type(kind: &str, element: &Element, ignored: &mut Ignored) {
     let kind = kind.trim();
-    if !["", "normal", "channel", "discrete", "place"].iter().any(|k| kind.eq_ignore_ascii_case(k))
+    if !["", "normal", "channel", "discrete", "place", "dot"]
+        .iter()
+        .any(|k| kind.eq_ignore_ascii_case(k))
     {
         ignored.unknown("type", element.offset, || format!("the place type '{}'", excerpt(kind)));
     }
@@ -91,6 +98,11 @@ pub(super) fn transition<'a>(
         match label.name {
             "name" => name = Some(label::text(xml, &label)?),
             "graphics" => draft.layout.graphics(xml, &label)?,
+            "condition" => {
+                let text = draft.high.label(xml, transition, &label, Role::Term)?;
+                ignored.omitted.guards |=
+                    text.is_some_and(|text| !matches!(text.trim(), "" | "true"));
+            }
             "priority" => priority = Some(label::text(xml, &label)?),
             "timed" => ignored.omitted.time |= label::text(xml, &label)?.trim() == "true",
             // These share out probability among the enabled transitions, which 0 forbids.

@@ -152,18 +152,15 @@ fn what_changes_the_firing_rule_is_refused_by_name() {
 }
 
 #[test]
-fn coloured_nets_are_refused() {
+fn colours_outside_the_standard_are_refused() {
     let red = "<place id='r' initialMarking='Red,1,Blue,0'/>";
     for text in [
-        "<pnml><net type='http://www.pnml.org/version-2009/grammar/symmetricnet'/></pnml>".into(),
-        "<pnml><net/><feature isColored='true'/></pnml>".into(),
-        place("<hlinitialMarking/>"),
-        place("<type><structure/></type>"),
+        place("<tokencolors/>"),
+        place("<initialMarking><structure/></initialMarking>"),
         place("<initialMarking>2`red</initialMarking>"),
-        arc("", "<hlinscription/>"),
         net(&format!("{red}<place id='b' initialMarking='Red,0,Blue,1'/>")),
     ] {
-        refuses(&text, "coloured nets are not supported");
+        refuses(&text, "only from symmetric nets");
     }
 }
 
@@ -254,7 +251,7 @@ fn tapaal_components_form_one_model() {
 
 #[test]
 fn unrelated_nets_need_a_choice() {
-    let text = "<pnml><net id='a'><name>Old</name><hlinscription/></net>\
+    let text = "<pnml><net id='a'><name>Old</name><colors/></net>\
         <net id='b'><place id='p'/></net></pnml>";
     refuses(text, "choose one with --net: 'a', 'b'");
     assert_eq!(outline(&choose(text, "b").unwrap()), "p=0");
