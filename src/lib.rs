@@ -25,6 +25,8 @@ mod contest;
 
 pub mod cover;
 
+mod diagram;
+
 mod error;
 
 mod format;

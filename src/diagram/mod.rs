@@ -1,0 +1,44 @@
+//! Sets of markings as decision diagrams.
+//!
+//! | To get | See |
+//! |---|---|
+//! | the reachable markings, and runs to them | [`Race`], [`Exploration`] |
+//! | their number, their maxima, the transitions that they enable | [`Markings`] |
+//! | one that satisfies a predicate | [`Selection`] |
+//! | reversibility and liveness | [`Recurrence`] |
+//! | what can be covered, with ω | [`Covering`] |
+//! | the maximal markings of a set | [`Maximal`] |
+//!
+//! Each search takes a [`Budget`] of steps, pauses when that is spent, and goes on in the next call.
+
+mod budget;
+mod cache;
+mod count;
+mod covering;
+mod encoding;
+mod exploration;
+mod forest;
+mod frame;
+mod markings;
+mod maximal;
+mod order;
+mod pumps;
+mod race;
+mod recurrence;
+mod relation;
+mod saturation;
+mod select;
+mod sets;
+mod trace;
+
+#[cfg(test)]
+mod tests;
+
+pub(crate) use budget::{Budget, Halt};
+pub(crate) use covering::Covering;
+pub(crate) use exploration::Exploration;
+pub(crate) use markings::Markings;
+pub(crate) use maximal::Maximal;
+pub(crate) use race::Race;
+pub(crate) use recurrence::{Finding, Recurrence};
+pub(crate) use select::Selection;
