@@ -50,6 +50,8 @@ pub mod net;
 
 mod order;
 
+mod polytope;
+
 mod random;
 
 mod reduce;

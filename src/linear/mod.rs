@@ -11,7 +11,9 @@ mod incidence;
 mod integers;
 mod invariant;
 mod least_sum;
+mod semiflows;
 mod simplex;
+mod sparse;
 mod state_equation;
 mod structural;
 mod traps;
@@ -21,5 +23,6 @@ mod tests;
 
 pub(crate) use invariant::Invariant;
 pub(crate) use least_sum::LeastSum;
+pub(crate) use semiflows::{counted_transitions, place_invariants, transition_invariants};
 pub(crate) use state_equation::{Maximum, Separation, StateEquation};
 pub(crate) use structural::{positive_invariant, sub_invariants, widest_sub_invariant};

@@ -318,6 +318,11 @@ pub(super) fn is_plain(arcs: &Transition) -> bool {
     arcs.inhibitors.is_empty() && arcs.updates.is_empty()
 }
 
+/// Whether a firing changes nothing.
+pub(super) fn is_idle(arcs: &Transition) -> bool {
+    arcs.pre == arcs.post && arcs.updates.is_empty()
+}
+
 /// The places that inhibit a transition, and those that its updates read or write.
 pub(super) fn special_places(arcs: &Transition) -> impl Iterator<Item = usize> {
     let read = arcs.updates.iter().flat_map(|update| &update.terms).chain(&arcs.inhibitors);

@@ -7,16 +7,18 @@
 //! Invariant: each transition of the reduced net stands for one fixed firing sequence of the
 //! original. So a run lifts without being unrolled, whatever it repeats.
 
+mod equations;
 mod graph;
 mod lift;
 mod rules;
 mod sequences;
 
 #[cfg(test)]
-mod tests;
+pub(crate) mod tests;
 
 use crate::limits::{Limits, Stop};
 use crate::net::Net;
+pub(crate) use equations::{Equations, shares};
 use graph::Graph;
 pub(crate) use lift::Reduction;
 

@@ -11,7 +11,7 @@ use crate::reduce::graph::{Graph, changes, scattered, weight};
 /// At each place that a transition feeds, this many others are tried as the second.
 const SUCCESSORS: usize = 16;
 
-pub(in crate::reduce) fn apply(graph: &mut Graph) -> Result<(), Stop> {
+pub(super) fn apply(graph: &mut Graph) -> Result<(), Stop> {
     let mut ordinary = graph.live_transitions();
     ordinary.retain(|&t| graph.is_ordinary(t));
     // The hash of a sum of effects is the sum of their hashes.

@@ -11,7 +11,7 @@ use crate::limits::Stop;
 use crate::reduce::Question;
 use crate::reduce::graph::Graph;
 
-pub(in crate::reduce) fn apply(graph: &mut Graph) -> Result<(), Stop> {
+pub(super) fn apply(graph: &mut Graph) -> Result<(), Stop> {
     let (mut avoided, mut idle) = (Vec::new(), Vec::new());
     for p in graph.live_places() {
         if graph.places[p].updated {

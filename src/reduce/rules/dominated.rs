@@ -12,7 +12,7 @@ use crate::reduce::graph::{Graph, changes, is_plain, scattered, size, weight};
 /// Each transition is compared with this many of those with its effect that need the least.
 const RIVALS: usize = 24;
 
-pub(in crate::reduce) fn apply(graph: &mut Graph) -> Result<(), Stop> {
+pub(super) fn apply(graph: &mut Graph) -> Result<(), Stop> {
     let mut keyed = Vec::new();
     for t in graph.live_transitions().into_iter().filter(|&t| is_plain(graph.arcs(t))) {
         let arcs = graph.arcs(t);

@@ -5,10 +5,10 @@
 //! when those before it change nothing.
 
 mod agglomeration;
-pub(super) mod composed;
-pub(super) mod constant;
+mod composed;
+mod constant;
 pub(super) mod cycles;
-pub(super) mod dominated;
+mod dominated;
 mod duplicate;
 mod equation;
 mod fill;

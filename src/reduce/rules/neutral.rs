@@ -6,15 +6,14 @@
 use crate::limits::Stop;
 use crate::net::Transition;
 use crate::reduce::Question;
-use crate::reduce::graph::{Graph, is_plain, weight};
+use crate::reduce::graph::{Graph, is_idle, is_plain, weight};
 
 /// At each of its places, a transition is compared with this many others.
 const NEIGHBOURS: usize = 32;
 
 pub(super) fn apply(graph: &mut Graph) -> Result<(), Stop> {
     for t in graph.live_transitions() {
-        let arcs = graph.arcs(t);
-        if arcs.pre == arcs.post && arcs.updates.is_empty() {
+        if is_idle(graph.arcs(t)) {
             graph.spend(NEIGHBOURS)?;
             if is_spare(graph, t) {
                 graph.remove_transition(t);

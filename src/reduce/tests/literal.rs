@@ -7,10 +7,10 @@ use crate::certificate::net::{Run, Step};
 use crate::net::Net;
 use crate::order::Count;
 
-pub(in crate::reduce) type Marking = Vec<Count>;
+pub(crate) type Marking = Vec<Count>;
 
 /// The markings in breadth-first order, or the first of them.
-pub(in crate::reduce) struct Space {
+pub(crate) struct Space {
     pub markings: Vec<Marking>,
     /// `(transition, marking)`, for the markings that were expanded.
     pub edges: Vec<Vec<(usize, usize)>>,
@@ -73,6 +73,17 @@ impl Space {
             }
             leads.iter().all(|&leads| leads)
         })
+    }
+
+    /// How many markings lie below no other.
+    pub fn maximal(&self) -> usize {
+        self.markings.iter().filter(|marking| self.is_maximal(marking)).count()
+    }
+
+    pub fn is_maximal(&self, marking: &Marking) -> bool {
+        let above =
+            |other: &Marking| other != marking && other.iter().zip(marking).all(|(a, b)| a >= b);
+        !self.markings.iter().any(above)
     }
 
     pub fn projected(&self, places: &[usize]) -> BTreeSet<Marking> {

@@ -1,7 +1,8 @@
 //! Each rule alone, and all together, against the reachability graph.
 
-pub(super) mod literal;
-pub(super) mod nets;
+mod counts;
+pub(crate) mod literal;
+pub(crate) mod nets;
 
 use std::collections::BTreeMap;
 

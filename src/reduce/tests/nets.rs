@@ -7,7 +7,7 @@ use crate::order::Count;
 use crate::random::Rng;
 
 /// With `extended` it may have inhibitor arcs, updates, capacities and ranged starts.
-pub(in crate::reduce) fn grown(rng: &mut Rng, extended: bool) -> Net {
+pub(crate) fn grown(rng: &mut Rng, extended: bool) -> Net {
     let mut net = if rng.below(3) == 0 { plain_net(rng, 4) } else { ring(rng) };
     for _ in 0..rng.below(7) {
         grow(&mut net, rng);
