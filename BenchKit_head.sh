@@ -8,6 +8,7 @@
 
 case "${BK_EXAMINATION:-}" in
     UpperBounds | OneSafe | QuasiLiveness | StableMarking | StateSpace) ;;
+    ReachabilityCardinality | ReachabilityFireability | ReachabilityDeadlock | Liveness) ;;
     *) echo DO_NOT_COMPETE; exit 0 ;;
 esac
 if grep -qis true iscolored; then

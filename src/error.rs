@@ -24,6 +24,9 @@ pub enum ErrorKind {
     Usage,
     /// A limit was reached before there was even a partial result.
     Stopped(Stop),
+    /// An internal check failed, such as two methods contradicting each other. It is a fault here,
+    /// and not in the input.
+    Check,
 }
 
 /// A failure with its cause and, where known, its file and line.
@@ -60,6 +63,10 @@ impl Error {
 
     pub(crate) fn unsupported(message: impl Into<String>) -> Self {
         Self::new(ErrorKind::Unsupported, message)
+    }
+
+    pub(crate) fn check(message: impl Into<String>) -> Self {
+        Self::new(ErrorKind::Check, message)
     }
 
     pub(crate) fn usage(message: impl Into<String>) -> Self {

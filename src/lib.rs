@@ -3,8 +3,12 @@
 //!
 //! | From a file to | See |
 //! |---|---|
-//! | a net's covering set, place bounds and dead transitions | [`karp_miller`] |
+//! | whether a net is bounded, its place bounds, dead transitions and covering set | [`analysis`] |
+//! | a Karp–Miller tree alone | [`karp_miller`] |
 //! | a verdict on whether a target can be covered | [`cover`] |
+//! | a run to a deadlock or to any formula, or a proof that there is none | [`reach`] |
+//! | whether a net is safe, live or reversible, and its invariants | [`properties`] |
+//! | whether a workflow net is sound | [`workflow`] |
 //! | the reachable configurations of a counter automaton | [`ica`] |
 //! | a bound on the length of bad sequences | [`bounds`] |
 //! | the longest increasing chain and the least control of a sequence | [`sequence`] |
@@ -12,6 +16,7 @@
 //!
 //! Every search takes [`Limits`]. One that meets a limit gives what it has proved, and no more.
 
+pub mod analysis;
 pub mod bounds;
 
 #[doc(hidden)]
@@ -52,7 +57,9 @@ mod order;
 
 mod polytope;
 
+pub mod properties;
 mod random;
+pub mod reach;
 
 mod reduce;
 
@@ -60,8 +67,11 @@ mod report;
 
 pub mod sequence;
 
+mod solve;
 mod sys;
+pub mod workflow;
 
 pub use error::{Error, ErrorKind, Result};
 pub use limits::{Limits, Stop};
+pub use num_bigint::{BigInt, BigUint};
 pub use order::Count;

@@ -133,17 +133,14 @@ fn infinitely_many_dead_markings_have_no_firings() {
 }
 
 #[test]
-fn a_formula_that_no_method_decides_comes_with_a_reason() {
-    let certificate = scratch("reason").join("certificate.json");
-    let stable = |flags: &[&str]| {
-        let args = [&["-", "--examination", "StableMarking", "--json"], flags].concat();
-        common::run_with_input("km-check", &args, "vars a rules a >= 1 -> a' = 1; init a = 1")
-            .json()
-    };
-    assert_eq!(stable(&[])["formulas"][0]["value"], true);
-    let certified = stable(&["--certificate", certificate.to_str().unwrap()]);
-    assert!(certified["formulas"][0]["value"].is_null());
-    assert!(certified["reason"].as_str().unwrap().contains("certificate"));
+fn a_place_that_an_update_leaves_as_it_is_is_stable_with_a_certificate() {
+    let certificate = scratch("stable").join("certificate.json");
+    for flag in ["--certificate", "--verify"] {
+        let args = ["-", "--examination", "StableMarking", flag, certificate.to_str().unwrap()];
+        let run =
+            common::run_with_input("km-check", &args, "vars a rules a >= 1 -> a' = 1; init a = 1");
+        assert_eq!(verdicts(&run.stdout), ["FORMULA StableMarking TRUE"], "{run:?}");
+    }
 }
 
 #[test]

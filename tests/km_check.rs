@@ -181,7 +181,7 @@ fn a_certificate_for_another_net_or_question_is_rejected() {
 fn a_file_that_is_no_certificate_of_this_version_is_bad_input() {
     let nested = format!(r#""steps":[{}"#, r#"{"repeat":2,"steps":["#.repeat(10_000));
     for (old, new, cause) in [
-        (r#""version":1"#, r#""version":2"#, "version 2"),
+        (r#""version":1"#, r#""version":3"#, "version 3"),
         ("dickson-certificate", "other", "not a certificate"),
         (r#""at_most":3"#, r#""at_most":3.5"#, "expected an integer"),
         (r#""at_most":3"#, r#""at_mots":3"#, "unknown field"),

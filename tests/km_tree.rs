@@ -49,8 +49,9 @@ fn a_limit_gives_a_partial_result_that_claims_nothing() {
         ("--timeout", "0.2", "timeout"),
         ("--max-memory", "24", "max-memory"),
     ] {
-        let run =
-            run("km-tree", &[ENDLESS, flag, value, "--json", "--covering", "--report-bounds"]);
+        let args =
+            [ENDLESS, flag, value, "--tree", "pruned", "--json", "--covering", "--report-bounds"];
+        let run = run("km-tree", &args);
         let json = run.json();
         assert_eq!(
             (run.status, &json["status"], &json["limit"]),

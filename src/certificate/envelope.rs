@@ -11,7 +11,8 @@ use crate::error::Error;
 use crate::limits::Limits;
 
 const FORMAT: &str = "dickson-certificate";
-const VERSION: u64 = 1;
+/// Each version only adds kinds of evidence, and a file has the least that holds its own.
+const NEWEST_VERSION: u64 = 2;
 /// About how many bytes of memory a byte of the file takes once it is read.
 const EXPANSION: usize = 10;
 
@@ -55,11 +56,12 @@ impl Fingerprint {
 /// Writes a whole certificate file.
 pub(crate) fn write(
     out: &mut dyn Write,
+    version: u64,
     fingerprint: &Fingerprint,
     evidence: &impl Serialize,
 ) -> io::Result<()> {
     let (model, hash) = (fingerprint.model, fingerprint.hex());
-    writeln!(out, r#"{{"format":"{FORMAT}","version":{VERSION},"#)?;
+    writeln!(out, r#"{{"format":"{FORMAT}","version":{version},"#)?;
     writeln!(out, r#" "model":"{model}","fingerprint":"{hash}","#)?;
     write!(out, r#" "evidence":"#)?;
     let layout = ObjectPerLine { depth: 0, starts_item: false };
@@ -95,8 +97,10 @@ pub(crate) fn read<T: DeserializeOwned>(
         return Err(Error::invalid(cause).into());
     }
     let version = version.ok_or_else(|| Error::invalid("the certificate has no \"version\""))?;
-    if version != VERSION {
-        let cause = format!("the certificate has version {version}; this release reads {VERSION}");
+    if !(1..=NEWEST_VERSION).contains(&version) {
+        let cause = format!(
+            "the certificate has version {version}; this release reads up to {NEWEST_VERSION}"
+        );
         return Err(Error::unsupported(cause).into());
     }
     let subject: Subject = parse(text, limits)?;

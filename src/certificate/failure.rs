@@ -20,6 +20,16 @@ pub(crate) fn require(holds: bool, reason: impl FnOnce() -> String) -> Checked {
 }
 
 impl Failure {
+    /// A rejection as an error, for the library's callers.
+    pub fn into_error(self) -> Error {
+        match self {
+            Self::Rejected(reason) => {
+                Error::invalid(format!("the certificate is rejected: {reason}"))
+            }
+            Self::Error(error) => error,
+        }
+    }
+
     /// Says where in the certificate a rejection arose.
     pub fn within(self, part: impl std::fmt::Display) -> Self {
         match self {

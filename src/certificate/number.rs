@@ -37,6 +37,11 @@ impl Amount {
         Self::Finite(n.into())
     }
 
+    /// The count, or the largest one if it does not fit.
+    pub fn saturated(&self) -> Count {
+        self.finite().map_or(Count::Omega, |n| Count::Finite(n.to_u64().unwrap_or(u64::MAX)))
+    }
+
     pub fn finite(&self) -> Option<&BigInt> {
         match self {
             Self::Finite(n) => Some(n),

@@ -144,6 +144,7 @@ pub(super) fn finish(report: impl FnOnce() -> Result<Exit>) -> ! {
         match error.kind() {
             ErrorKind::Usage => Exit::Usage,
             ErrorKind::Stopped(_) => Exit::Stopped,
+            ErrorKind::Check => Exit::CheckFailed,
             _ => Exit::BadInput,
         }
     });

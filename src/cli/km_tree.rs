@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use clap::{Parser, ValueEnum, value_parser};
 
@@ -9,12 +10,14 @@ use super::common::{self, Common, Exit};
 use super::outputs::{self, Stdout};
 use super::pictures::Pictures;
 use super::{certificates, terminal};
+use crate::analysis::{self, Early, Options};
 use crate::error::Result;
-use crate::karp_miller::{self, Construction, Options, Tree};
+use crate::karp_miller::{Construction, Proved, Tree};
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, ReadOptions};
+use crate::report::certificate::Asked;
 use crate::report::file::write_whole;
-use crate::report::km_tree::{Report, assess};
+use crate::report::km_tree::{Report, assess, headline};
 use crate::report::text::grouped;
 use crate::report::{html, picture};
 
@@ -32,9 +35,9 @@ struct Args {
     /// PNML or .spec, gzipped or not, a contest folder or archive, or - for standard input
     #[arg(value_name = "NET")]
     path: PathBuf,
-    /// The construction. All give the same answers
-    #[arg(long, value_enum, default_value_t = Kind::Pruned)]
-    tree: Kind,
+    /// Let this construction alone answer [default: the pruned tree, and every other method beside it]
+    #[arg(long, value_enum)]
+    tree: Option<Kind>,
     /// Stop at this many nodes [default: none, or 10 million where acceleration is unsound]
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
     max_nodes: Option<u64>,
@@ -82,31 +85,50 @@ pub fn km_tree() -> ExitCode {
     common::main(run)
 }
 
+impl Args {
+    fn options(&self) -> Options {
+        let construction = self.tree.map(|kind| match kind {
+            Kind::Pruned => Construction::Pruned,
+            Kind::Full => Construction::Full,
+            Kind::Graph => Construction::Graph,
+        });
+        let max_nodes = self.max_nodes.map(|nodes| usize::try_from(nodes).unwrap_or(usize::MAX));
+        let mut options = construction.into_iter().fold(Options::default(), Options::construction);
+        options = max_nodes.into_iter().fold(options, Options::max_nodes);
+        options = if self.covering { options.list_covering() } else { options };
+        options.settings.exits_next = !self.report_bounds && self.certificate.is_none();
+        if self.certificate.is_some() { options.certified() } else { options }
+    }
+}
+
 fn run(args: Args) -> Result<Exit> {
     let files = args.pictures.paths().into_iter().chain([&args.branches, &args.certificate]);
     let stdout = outputs::check([&args.path], files, args.common.json)?;
     let limits = args.common.limits();
     let net = Net::read_with(
         &args.path,
-        &ReadOptions { net: args.net, ignored_labels: args.ignore_label },
+        &ReadOptions { net: args.net.clone(), ignored_labels: args.ignore_label.clone() },
         &limits,
     )?;
     net.warnings().iter().for_each(terminal::warning);
     if let Some(path) = &args.verify {
-        return certificates::verify(path, &net, None, &args.common, &limits);
+        return certificates::verify(path, &net, Asked::Nothing, &args.common, &limits);
     }
 
-    let construction = match args.tree {
-        Kind::Pruned => Construction::Pruned,
-        Kind::Full => Construction::Full,
-        Kind::Graph => Construction::Graph,
+    let announced = AtomicBool::new(false);
+    let announce = |(bounded, peak): Early| {
+        if stdout == Stdout::Text {
+            announced.store(true, Relaxed);
+            // The report will meet the same error.
+            let _ = common::print_early(&headline(&net, Some(bounded), peak));
+        }
     };
-    let options = Options::default().construction(construction);
-    let max_nodes = args.max_nodes.map(|nodes| usize::try_from(nodes).unwrap_or(usize::MAX));
-    let options = max_nodes.into_iter().fold(options, Options::max_nodes);
-    let tree = karp_miller::build(&net, &options, &limits)
+    let searching = certificates::leaving_time(&limits, args.certificate.is_some());
+    let analysis = analysis::analyse_watched(&net, &args.options(), &searching, &announce)
         .map_err(|error| error.in_file(args.path.display()))?;
-    let (time, mut stop) = (limits.elapsed(), tree.stop());
+    let (tree, construction) = (analysis.tree(), analysis.construction);
+    let (time, mut stop) = (limits.elapsed(), analysis.stop());
+    analysis.refusal.iter().for_each(terminal::warning);
     if !tree.is_accelerated() {
         terminal::warning(
             "acceleration is unsound with inhibitor arcs, zero tests, resets or transfers, so the net is explored without it: the result is exact if that ends",
@@ -116,24 +138,36 @@ fn run(args: Args) -> Result<Exit> {
     let mut assessment = None;
     if (args.report_bounds || args.pictures.has_page()) && tree.is_accelerated() {
         let mut audited = tree.audit(&net, &limits)?;
-        let place_bounds = tree.place_bounds().iter().map(|bound| (*bound)?.finite()).collect();
-        audited.narrow(&net, karp_miller::Proved { place_bounds, markings: None }, &limits);
+        let place_bounds =
+            analysis.place_intervals().iter().map(|range| range.end().finite()).collect();
+        audited.narrow(
+            &net,
+            Proved { place_bounds, markings: analysis.markings().cloned() },
+            &limits,
+        );
         stop = stop.or(audited.stop);
-        assessment = Some(assess(&net, &tree, audited));
+        assessment = Some(assess(&net, tree, audited));
     }
     if let Some(path) = &args.branches {
-        stop = stop.or(write_branches(path, &net, &tree, &limits)?);
+        stop = stop.or(write_branches(path, &net, tree, &limits)?);
     }
     let mut certified = true;
     if let Some(path) = &args.certificate {
-        let written = certificates::write_for_tree(path, &net, &tree, &limits)?;
+        let written = certificates::write_checked(
+            path,
+            &net,
+            |limits| analysis.proofs(&net, limits),
+            &limits,
+        )?;
         (stop, certified) = (stop.or(written.stop), written.holds);
     }
 
     let bounds = args.report_bounds.then_some(assessment.as_ref());
     let report = Report {
         net: &net,
-        tree: &tree,
+        analysis: &analysis,
+        is_announced: announced.into_inner(),
+        tree,
         construction,
         stop,
         time,
@@ -146,7 +180,7 @@ fn run(args: Args) -> Result<Exit> {
         Stdout::File => {}
     }
     let page = || html::km_tree::page(&args.path, &report, assessment.as_ref());
-    let search = picture::tree::Search { net: &net, tree: &tree, construction };
+    let search = picture::tree::Search { net: &net, tree, construction };
     args.pictures.write(|room| search.diagram(room), page)?;
     Ok(Exit::of(stop, certified && assessment.is_none_or(|assessment| assessment.holds())))
 }

@@ -4,8 +4,6 @@ mod certificates;
 
 mod common;
 
-mod examination;
-
 mod km_check;
 pub use km_check::km_check;
 

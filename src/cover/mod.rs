@@ -21,30 +21,19 @@
 //! ```
 
 mod answer;
-mod engines;
-mod path;
-mod portfolio;
-mod question;
-mod reduce;
 mod target;
-mod tree_evidence;
-
-#[cfg(test)]
-mod tests;
 
 pub use answer::{Answer, Verdict};
-pub(crate) use engines::{Pairs, linear_parts};
-pub(crate) use portfolio::Portfolio;
-pub(crate) use question::Question;
 pub use target::Target;
-pub(crate) use tree_evidence::tree_proofs;
 
+use crate::certificate::net::Fact;
 use crate::certificate::{self, Failure};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::net::Net;
+use crate::solve::{self, Evidence, Settings, Technique};
 
-/// A search of the portfolio.
+/// A search that `--engine` can pick.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Engine {
     Equation,
@@ -55,7 +44,6 @@ pub(crate) enum Engine {
 }
 
 impl Engine {
-    /// In the order of their first turns.
     pub const ALL: [Self; 5] =
         [Self::Equation, Self::Forward, Self::Backward, Self::Tree, Self::Explore];
 
@@ -68,36 +56,50 @@ impl Engine {
             Self::Explore => "explore",
         }
     }
+
+    pub fn technique(self) -> Technique {
+        match self {
+            Self::Equation => Technique::StateEquation,
+            Self::Forward => Technique::ForwardSearch,
+            Self::Backward => Technique::BackwardSearch,
+            Self::Tree => Technique::CoverabilityTree,
+            Self::Explore => Technique::Explicit,
+        }
+    }
+
+    /// What the JSON output gives under `"engine"`.
+    pub fn name_of(technique: Technique) -> &'static str {
+        match technique {
+            Technique::InitialState | Technique::Topological | Technique::StructuralReduction => {
+                "reductions"
+            }
+            Technique::StateEquation | Technique::CaseAnalysis => Self::Equation.name(),
+            Technique::BackwardSearch => Self::Backward.name(),
+            Technique::CoverabilityTree => Self::Tree.name(),
+            Technique::Explicit | Technique::StubbornSets => Self::Explore.name(),
+            Technique::DecisionDiagrams => "diagram",
+            _ => Self::Forward.name(),
+        }
+    }
 }
 
 /// How [`decide`] searches.
 #[derive(Clone, Debug)]
-pub struct Options {
-    pub(crate) engines: Vec<Engine>,
-    max_nodes: usize,
-    /// The process ends after the answer, so the searches' memory is left to the system.
-    pub(crate) exits_next: bool,
-}
+pub struct Options(pub(crate) Settings);
 
 impl Options {
-    pub(crate) const DEFAULT_MAX_NODES: usize = 5_000_000;
-
     /// Gives up the exact exploration of a net with inhibitor arcs or zero tests, which may never
     /// end, after this many markings. The default is five million.
     #[must_use]
     pub fn max_nodes(mut self, nodes: usize) -> Self {
-        self.max_nodes = nodes;
+        self.0.max_nodes = Some(nodes);
         self
     }
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self {
-            engines: Engine::ALL.to_vec(),
-            max_nodes: Self::DEFAULT_MAX_NODES,
-            exits_next: false,
-        }
+        Self(Settings { evidence: Evidence::Certificates, ..Settings::default() })
     }
 }
 
@@ -107,11 +109,21 @@ impl Default for Options {
 ///
 /// If the target was made for another net, or if every search fails and a count has left 64 bits.
 pub fn decide(net: &Net, target: &Target, options: &Options, limits: &Limits) -> Result<Answer> {
-    if target.alternatives.iter().flatten().any(|entry| entry.0 >= net.places.len()) {
+    let (predicate, markings) = (target.predicate(), target.markings());
+    let mut places = target.alternatives.iter().flatten().flat_map(|bound| &bound.0);
+    if places.any(|term| term.0 >= net.places.len()) {
         return Err(Error::usage("the target is for another net"));
     }
-    let question = Question::new(net, target.alternatives.clone());
-    Answer::new(Portfolio::new(&question, options).finish(limits), question.reduced_net())
+    let claim = |is_covered| match (markings.clone(), is_covered) {
+        (Some(markings), true) => Fact::Coverable(markings),
+        (Some(markings), false) => Fact::Uncoverable(markings),
+        (None, true) => Fact::Reachable((&predicate).into()),
+        (None, false) => Fact::Unreachable((&predicate).into()),
+    };
+    Ok(Answer {
+        target: target.clone(),
+        decision: solve::decide(net, &predicate, claim, &options.0, limits)?,
+    })
 }
 
 /// Checks the text of a certificate against `net`, with no search, and says what it settles.
@@ -120,13 +132,7 @@ pub fn decide(net: &Net, target: &Target, options: &Options, limits: &Limits) ->
 ///
 /// If the text is no certificate of coverability, if it is rejected, or if a limit is reached.
 pub fn verify(net: &Net, certificate: &str, limits: &Limits) -> Result<(Target, Verdict)> {
-    let proofs =
-        certificate::net::verify(net, certificate, limits).map_err(|failure| match failure {
-            Failure::Rejected(reason) => {
-                Error::invalid(format!("the certificate is rejected: {reason}"))
-            }
-            Failure::Error(error) => error,
-        })?;
+    let proofs = certificate::net::verify(net, certificate, limits).map_err(Failure::into_error)?;
     let settled = proofs.iter().flat_map(|proof| proof.shows()).find_map(Verdict::of);
     settled.ok_or_else(|| Error::invalid("the certificate holds, but is not about a target"))
 }

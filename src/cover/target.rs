@@ -1,20 +1,23 @@
 //! The question that a user asks: which markings are to be covered.
 
-use std::collections::{BTreeMap, BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet};
 
 use crate::error::{Error, Result};
 use crate::input::excerpt;
-use crate::input::suggest::hint;
-use crate::net::Net;
+use crate::net::{Names, Net, Predicate};
 
 /// A name may itself hold up to this many commas.
 const MOST_COMMAS: usize = 32;
 
-/// An upward-closed set of markings of one net: alternatives, each with lower bounds on places.
+/// Σ weight·count ≥ a positive number. The terms are sorted by place.
+pub(crate) type Bound = (Vec<(usize, u64)>, u64);
+
+/// An upward-closed set of markings of one net: alternatives, each with lower bounds on places or
+/// on their sums.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Target {
-    /// Each is sorted by place, without zeros.
-    pub(crate) alternatives: Vec<Vec<(usize, u64)>>,
+    /// Each is sorted, and bounds no sum twice.
+    pub(crate) alternatives: Vec<Vec<Bound>>,
 }
 
 impl Target {
@@ -33,10 +36,10 @@ impl Target {
                 "the net states no target; give one, as in --cover '{example}>=1'"
             )));
         }
-        Ok(Self { alternatives: net.target.clone() })
+        Ok(Self::of_markings(&net.target))
     }
 
-    /// Reads alternatives such as `p>=1, q>=2`. A place is given by its id, or by a name that no
+    /// Reads alternatives such as `p>=1, q+2*r>=2`. A place is given by its id, or by a name that no
     /// other place has, in quotes or not. `>` and `≥` work too, and a bare place means `>=1`.
     ///
     /// # Errors
@@ -54,45 +57,61 @@ impl Target {
         net: &Net,
         alternatives: impl IntoIterator<Item = impl AsRef<str>>,
     ) -> Result<(Self, BTreeSet<String>)> {
-        let mut names = Names::new(net);
+        let mut names = Parser { names: Names::of_places(net), warnings: BTreeSet::new() };
         let alternatives = alternatives.into_iter().map(|text| names.alternative(text.as_ref()));
         Ok((Self { alternatives: alternatives.collect::<Result<_>>()? }, names.warnings))
     }
 
+    pub(crate) fn of_markings(markings: &[Vec<(usize, u64)>]) -> Self {
+        let bounds =
+            |least: &Vec<(usize, u64)>| least.iter().map(|&(p, n)| (vec![(p, 1)], n)).collect();
+        Self { alternatives: markings.iter().map(bounds).collect() }
+    }
+
+    /// The target that a predicate is, if it has that shape.
+    pub(crate) fn with_sums(predicate: &Predicate) -> Option<Self> {
+        let bound = |part: &Predicate| {
+            let Predicate::Atom(atom) = part else { return None };
+            let terms = atom.weights.iter().map(|&(p, n)| Some((p, n.try_into().ok()?)));
+            Some((terms.collect::<Option<_>>()?, atom.at_least.try_into().ok()?))
+        };
+        let alternative = |case: &Predicate| case.conjuncts().iter().map(bound).collect();
+        Some(Self {
+            alternatives: predicate.disjuncts().iter().map(alternative).collect::<Option<_>>()?,
+        })
+    }
+
+    /// The least marking of each alternative, unless there is a sum.
+    pub(crate) fn markings(&self) -> Option<Vec<Vec<(usize, u64)>>> {
+        let entry = |(terms, tokens): &Bound| {
+            if let [(p, 1)] = terms[..] { Some((p, *tokens)) } else { None }
+        };
+        self.alternatives.iter().map(|bounds| bounds.iter().map(entry).collect()).collect()
+    }
+
+    pub(crate) fn predicate(&self) -> Predicate {
+        let atom = |(terms, tokens): &Bound| {
+            Predicate::at_least(terms.iter().map(|&(p, n)| (p, n.into())), (*tokens).into())
+        };
+        Predicate::any(
+            self.alternatives.iter().map(|bounds| Predicate::all(bounds.iter().map(atom))),
+        )
+    }
+
     /// Whether the two have the same alternatives, in any order.
     pub(crate) fn is_same_as(&self, other: &Self) -> bool {
-        BTreeSet::from_iter(&self.alternatives) == BTreeSet::from_iter(&other.alternatives)
+        self.predicate() == other.predicate()
     }
 }
 
-struct Names<'a> {
-    net: &'a Net,
-    ids: HashMap<&'a str, usize>,
-    /// With their white space made single, since editors break names over lines.
-    names: HashMap<String, Vec<usize>>,
-    labels: Vec<&'a str>,
+struct Parser<'a> {
+    names: Names<'a>,
     warnings: BTreeSet<String>,
 }
 
-fn single_spaced(name: &str) -> String {
-    name.split_whitespace().collect::<Vec<_>>().join(" ")
-}
-
-impl<'a> Names<'a> {
-    fn new(net: &'a Net) -> Self {
-        let mut names = HashMap::<_, Vec<_>>::new();
-        for (p, place) in net.places.iter().enumerate() {
-            place
-                .name()
-                .into_iter()
-                .for_each(|name| names.entry(single_spaced(name)).or_default().push(p));
-        }
-        let ids = net.places.iter().map(|place| place.id()).zip(0..).collect();
-        Self { net, ids, names, labels: net.place_labels(), warnings: BTreeSet::new() }
-    }
-
+impl Parser<'_> {
     /// A comma ends a bound unless a longer piece, with that comma in it, names a place.
-    fn alternative(&mut self, text: &str) -> Result<Vec<(usize, u64)>> {
+    fn alternative(&mut self, text: &str) -> Result<Vec<Bound>> {
         let mut least = BTreeMap::new();
         let mut rest = text.trim();
         if rest.is_empty() {
@@ -103,7 +122,8 @@ impl<'a> Names<'a> {
             let ends: Vec<_> = commas.chain([rest.len()]).take(MOST_COMMAS + 1).collect();
             let names_place = |end: &&usize| {
                 let (name, _, number) = split(&rest[..**end]);
-                self.is_known(&rest[..**end]) || (self.is_known(name) && !number.contains(','))
+                self.names.is_known(&rest[..**end])
+                    || (self.names.is_known(name) && !number.contains(','))
             };
             let end = *ends[1..].iter().rev().find(names_place).unwrap_or(&ends[0]);
             let (place, tokens) = self.bound(rest[..end].trim())?;
@@ -114,12 +134,12 @@ impl<'a> Names<'a> {
         Ok(least.into_iter().filter(|entry| entry.1 > 0).collect())
     }
 
-    fn bound(&mut self, text: &str) -> Result<(usize, u64)> {
+    fn bound(&mut self, text: &str) -> Result<Bound> {
         let (name, relation, number) = split(text);
-        if relation.is_empty() || (!self.is_known(name) && self.is_known(text)) {
-            return Ok((self.place(text)?, 1));
+        if relation.is_empty() || (!self.names.is_known(name) && self.names.is_known(text)) {
+            return Ok((self.sum(text)?, 1));
         }
-        let (place, text) = (self.place(name)?, excerpt(text));
+        let (place, text) = (self.sum(name)?, excerpt(text));
         let surplus = match relation {
             ">=" | "≥" => 0,
             ">" => 1,
@@ -141,57 +161,24 @@ impl<'a> Names<'a> {
         Ok((place, tokens.ok_or_else(malformed)?))
     }
 
-    fn candidates(&self, typed: &str) -> &[usize] {
-        let exact = |name: &str| {
-            let by_id = self.ids.get(name).map(std::slice::from_ref);
-            by_id.or_else(|| self.names.get(&single_spaced(name)).map(Vec::as_slice))
-        };
-        exact(typed.trim()).or_else(|| exact(unquoted(typed.trim()))).unwrap_or_default()
-    }
-
-    fn is_known(&self, typed: &str) -> bool {
-        !self.candidates(typed).is_empty()
-    }
-
-    fn warn_if_mistakable(&mut self, typed: &str, place: usize) {
-        let id = self.net.places[place].id();
-        let mut namesakes = self.names.get(id).into_iter().flatten();
-        let other = namesakes.find(|&&p| p != place && single_spaced(self.labels[p]) == id);
-        if let Some(&other) = other.filter(|_| [typed, unquoted(typed)].contains(&id)) {
-            let [id, shown, other] =
-                [id, self.labels[place], self.net.places[other].id()].map(excerpt);
-            self.warnings.insert(format!(
-                "'{id}' is taken as the id of the place shown as '{shown}'; the place shown as '{id}' has the id '{other}'"
-            ));
+    /// A place, or terms such as `2*p` with `+` between them.
+    fn sum(&mut self, typed: &str) -> Result<Vec<(usize, u64)>> {
+        let mut weights = BTreeMap::<usize, u64>::new();
+        for term in
+            if self.names.is_known(typed) { vec![typed] } else { typed.split('+').collect() }
+        {
+            let weighted = term.split_once('*').filter(|_| !self.names.is_known(term));
+            let weighted = weighted
+                .and_then(|(weight, name)| Some((weight.trim().parse::<u32>().ok()?, name)));
+            let (weight, name) = weighted.unwrap_or((1, term));
+            for place in self.names.find(name.trim()).map_err(Error::usage)?.filter(|_| weight > 0)
+            {
+                *weights.entry(place).or_default() += u64::from(weight);
+            }
+            self.warnings.extend(self.names.mix_up(name));
         }
+        Ok(weights.into_iter().collect())
     }
-
-    fn place(&mut self, typed: &str) -> Result<usize> {
-        let (places, shown) = (&self.net.places, excerpt(unquoted(typed)));
-        Err(Error::usage(match *self.candidates(typed) {
-            [place] => {
-                self.warn_if_mistakable(typed, place);
-                return Ok(place);
-            }
-            [] => {
-                let known =
-                    places.iter().flat_map(|place| place.name().into_iter().chain([place.id()]));
-                format!("the net has no place '{shown}'{}", hint(unquoted(typed), known))
-            }
-            [first, second, ..] => format!(
-                "several places are named '{shown}'; give an id, such as '{}' or '{}'",
-                excerpt(&places[first].id),
-                excerpt(&places[second].id)
-            ),
-        }))
-    }
-}
-
-fn unquoted(name: &str) -> &str {
-    ['"', '\'']
-        .iter()
-        .find_map(|&quote| name.strip_prefix(quote)?.strip_suffix(quote))
-        .unwrap_or(name)
 }
 
 /// Cuts a bound at its last relation, into a name, the relation and a number.
@@ -220,7 +207,7 @@ mod tests {
         };
         let net =
             Net { places: names.into_iter().enumerate().map(place).collect(), ..Net::default() };
-        Ok(Target::parse(&net, [text])?.alternatives.remove(0))
+        Ok(Target::parse(&net, [text])?.markings().unwrap().remove(0))
     }
 
     #[test]

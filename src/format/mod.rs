@@ -2,6 +2,7 @@
 //! proportional to the text, and none drops what could change a verdict without saying so.
 
 mod detect;
+pub(crate) mod formula;
 mod lola;
 mod number;
 mod omissions;

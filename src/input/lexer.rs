@@ -118,6 +118,11 @@ impl<'a> Lexer<'a> {
         taken
     }
 
+    /// Goes on at a later offset, for a name that is longer than a word.
+    pub fn skip_to(&mut self, offset: usize) {
+        *self = Self::starting_at(self.text, offset, self.syntax);
+    }
+
     /// Passes the next token if it is of this kind.
     pub fn take_if(&mut self, kind: Kind) -> Option<Token<'a>> {
         (self.next.kind == kind).then(|| self.take())

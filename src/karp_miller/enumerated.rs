@@ -26,63 +26,61 @@ const PROBE_SHARE: usize = 32;
 /// How long a stopped enumeration may spend on checking its first nodes for pumps.
 const PUMP_CHECK_GRACE: Duration = Duration::from_millis(100);
 
-/// The tree of all markings, or `None` if the antichain search should take over.
-pub(super) fn grow(rules: &Rules, max_nodes: usize, limits: &Limits) -> Option<Grown> {
-    let mut run = Run {
-        explorer: Explorer::new(rules, Goal::Covering, max_nodes, limits.thread_count()),
-        ended: None,
-    };
-    run.until(conserved::WORTH_FINDING, limits)?;
-    let mut conserved = vec![false; rules.net.places.len()];
-    if run.len() >= conserved::WORTH_FINDING {
-        let usable = rules.usable().iter().copied();
-        let (going, found) = rayon::join(
-            || run.until(FIRST_REVIEW, limits),
-            || conserved::places(rules, usable, limits),
-        );
-        going?;
-        conserved = found;
-    }
-    let mut review = FIRST_REVIEW;
-    while conserved.contains(&false) && run.len() >= review {
-        if is_wasteful(run.explorer.store(), review, &conserved, rules, limits) == Ok(true) {
-            return None;
-        }
-        review *= REVIEW_FACTOR;
-        run.until(review, limits)?;
-    }
-    run.explorer.trust_bounded();
-    run.until(usize::MAX, limits)?;
-    let store = run.explorer.finish();
-    match run.ended? {
-        Ok(()) => {
-            let covered = covered(&store, store.len(), &conserved, rules, limits);
-            Some(Grown::new(store, covered.map(Covering::AllBut).map_err(Halt::Stop)))
-        }
-        // An overflow may come of a pump that was missed.
-        Err(Halt::Overflow(_)) => None,
-        Err(Halt::Stop(stop)) => {
-            let settled = if conserved.contains(&false) {
-                free_of_pumps(&store, stop, rules, limits)?
-            } else {
-                store.len()
-            };
-            Some(Grown { settled, ..Grown::new(store, Err(stop.into())) })
-        }
-    }
-}
-
-struct Run<'a> {
+/// An enumeration that can pause. Where its methods give `None`, the antichain search should take
+/// over.
+pub(super) struct Enumeration<'a> {
+    rules: &'a Rules<'a>,
     explorer: Explorer<'a>,
     ended: Option<Result<(), Halt>>,
+    /// Once the tree is large enough for them to be worth finding.
+    conserved: Option<Vec<bool>>,
+    review: usize,
 }
 
-impl Run<'_> {
-    fn len(&self) -> usize {
-        self.explorer.store().len()
+impl<'a> Enumeration<'a> {
+    pub fn new(rules: &'a Rules<'a>, max_nodes: usize, threads: usize) -> Self {
+        let explorer = Explorer::new(rules, Goal::Covering, max_nodes, threads);
+        Self { rules, explorer, ended: None, conserved: None, review: FIRST_REVIEW }
     }
 
-    /// Goes on to this many nodes or to the end. `None` means that a pump turned up.
+    pub fn store(&self) -> &Store {
+        self.explorer.store()
+    }
+
+    /// Goes on to about this many nodes. Says whether there is more to do.
+    pub fn advance(&mut self, nodes: usize, limits: &Limits) -> Option<bool> {
+        let rules = self.rules;
+        self.until(conserved::WORTH_FINDING, limits)?;
+        if self.conserved.is_none() && self.store().len() >= conserved::WORTH_FINDING {
+            let (going, found) = rayon::join(
+                || self.until(FIRST_REVIEW.min(nodes), limits),
+                || conserved::places(rules, rules.usable().iter().copied(), limits),
+            );
+            going?;
+            self.conserved = Some(found);
+        }
+        loop {
+            match self.conserved.as_ref().filter(|conserved| conserved.contains(&false)) {
+                Some(conserved) if self.store().len() >= self.review => {
+                    if is_wasteful(self.store(), self.review, conserved, rules, limits) == Ok(true)
+                    {
+                        return None;
+                    }
+                    self.review = self.review.saturating_mul(REVIEW_FACTOR);
+                }
+                _ if self.ended.is_some() || self.store().len() >= nodes => {
+                    return Some(self.ended.is_none());
+                }
+                Some(_) => self.until(self.review.min(nodes), limits)?,
+                None => {
+                    self.explorer.trust_bounded();
+                    self.until(nodes, limits)?;
+                }
+            }
+        }
+    }
+
+    /// Goes on to this many nodes or to the end.
     fn until(&mut self, nodes: usize, limits: &Limits) -> Option<()> {
         if self.ended.is_none() {
             self.ended = match self.explorer.run(limits, |len| len < nodes) {
@@ -93,6 +91,35 @@ impl Run<'_> {
             };
         }
         Some(())
+    }
+
+    /// The tree as it ended, or else as `stop` leaves it.
+    pub fn finish(self, stop: Stop, limits: &Limits) -> Option<Grown> {
+        let Self { rules, explorer, ended, conserved, .. } = self;
+        let conserved = conserved.unwrap_or_else(|| vec![false; rules.net.places.len()]);
+        let store = explorer.finish();
+        match ended.unwrap_or(Err(stop.into())) {
+            Ok(()) => {
+                let covered = covered(&store, store.len(), &conserved, rules, limits);
+                let only_takes =
+                    |t: usize| rules.effect(t as u32).iter().all(|change| change.1 < 0);
+                let skipped = |t: usize| {
+                    store.fired[t] && !rules.effect(t as u32).is_empty() && only_takes(t)
+                };
+                let has_every_marking = !(0..store.fired.len()).any(skipped);
+                let maximal = covered.map(Covering::AllBut).map_err(Halt::Stop);
+                Some(Grown { has_every_marking, ..Grown::new(store, maximal) })
+            }
+            // An overflow may come of a pump that was missed.
+            Err(Halt::Overflow(_)) => None,
+            Err(Halt::Stop(stop)) => {
+                let settled = match conserved.contains(&false) {
+                    true => free_of_pumps(&store, stop, rules, limits)?,
+                    false => store.len(),
+                };
+                Some(Grown { settled, ..Grown::new(store, Err(stop.into())) })
+            }
+        }
     }
 }
 

@@ -14,42 +14,86 @@ use super::store::MOST_NODES;
 use crate::limits::{Limits, Stop};
 use crate::order::Table;
 
-/// Grows the spanning tree breadth first, and reports each firing as `(from, transition, to)`.
-pub(super) fn grow(
-    growth: &mut Growth,
-    rules: &Rules,
+/// What one firing costs, in units of a few nanoseconds.
+pub(super) const WORK_PER_FIRING: u64 = 60;
+
+/// A spanning tree that grows breadth first.
+pub(super) struct Frontier<'a> {
+    pub growth: Growth,
+    rules: &'a Rules<'a>,
     accelerate: bool,
-    limits: &Limits,
-    mut edge: impl FnMut(u32, u32, u32) -> Result<(), Stop>,
-) -> Result<(), Halt> {
-    let (mut known, mut enabled, mut child) = (Table::new(), Vec::new(), Child::default());
-    known.insert_new(hash_of(growth.key(0)), 0);
-    let wanted = |_: &Growth, _: &[u64]| if accelerate { Use::Accelerate } else { Use::Keep };
-    let mut node = 0;
-    while (node as usize) < growth.store.len() {
+    known: Table,
+    enabled: Vec<u32>,
+    child: Child,
+    /// The first node that is not yet expanded.
+    next: u32,
+}
+
+impl<'a> Frontier<'a> {
+    pub fn new(rules: &'a Rules<'a>, max_nodes: usize, accelerate: bool) -> Self {
+        let (growth, mut known) = (Growth::new(rules.net, max_nodes), Table::new());
+        known.insert_new(hash_of(growth.key(0)), 0);
+        Self {
+            growth,
+            rules,
+            accelerate,
+            known,
+            enabled: Vec::new(),
+            child: Child::default(),
+            next: 0,
+        }
+    }
+
+    /// Expands one node, and reports each firing as `(from, transition, to)`. False means that the
+    /// graph was complete.
+    pub fn step(
+        &mut self,
+        limits: &Limits,
+        mut edge: impl FnMut(u32, u32, u32) -> Result<(), Stop>,
+    ) -> Result<bool, Halt> {
+        let Self { growth, rules, accelerate, known, enabled, child, next: node } = self;
+        if *node as usize == growth.store.len() {
+            return Ok(false);
+        }
         limits.check()?;
         limits.progress(|| growth.store.progress());
-        rules.candidates(&growth.store.layout, growth.store.row(node), &mut enabled);
+        rules.candidates(&growth.store.layout, growth.store.row(*node), enabled);
         enabled.sort_unstable();
         known.reserve(enabled.len(), limits)?;
-        for &transition in &enabled {
-            if child.make(growth, rules, (node, transition), wanted, limits)?.is_none() {
+        let wanted = |_: &Growth, _: &[u64]| if *accelerate { Use::Accelerate } else { Use::Keep };
+        for &transition in &*enabled {
+            if child.make(growth, rules, (*node, transition), wanted, limits)?.is_none() {
                 continue;
             }
             let (row, key) = child.label();
             let target = match known.find(hash_of(key), |other| growth.store.row(other) == row) {
                 Ok(other) => other,
                 Err(vacancy) => {
-                    let new = growth.push(node, transition, (row, key), &child.leaps, limits)?;
+                    let new = growth.push(*node, transition, (row, key), &child.leaps, limits)?;
                     known.insert(vacancy, new);
                     new
                 }
             };
-            edge(node, transition, target)?;
+            edge(*node, transition, target)?;
         }
-        node += 1;
+        *node += 1;
+        Ok(true)
     }
-    Ok(())
+
+    /// Expands nodes for about `work`. Returns the firings, and whether there are nodes left.
+    pub fn advance(&mut self, work: u64, limits: &Limits) -> Result<(u64, bool), Halt> {
+        let mut firings = 0;
+        while firings * WORK_PER_FIRING < work {
+            let count = |_, _, _| {
+                firings += 1;
+                Ok(())
+            };
+            if !self.step(limits, count)? {
+                return Ok((firings, false));
+            }
+        }
+        Ok((firings, true))
+    }
 }
 
 pub(super) fn root_only() -> Graph {

@@ -16,11 +16,13 @@ pub(super) struct Grown {
     pub graph: Option<Graph>,
     /// The nodes from here on were not compared with their ancestors, and may lack an ω.
     pub settled: usize,
+    /// Whether no marking was left out for a larger one, so that each is a node if the tree ends.
+    pub has_every_marking: bool,
 }
 
 impl Grown {
     pub fn new(store: Store, maximal: Result<Covering, Halt>) -> Self {
-        Self { settled: store.len(), store, maximal, graph: None }
+        Self { settled: store.len(), store, maximal, graph: None, has_every_marking: false }
     }
 }
 

@@ -19,6 +19,7 @@ mod child;
 mod conserved;
 mod deep;
 mod enumerated;
+mod evidence;
 mod explore;
 mod full;
 mod graph;
@@ -44,9 +45,12 @@ mod reference;
 mod tests;
 
 pub(crate) use assess::{Audited, Proved};
+pub(crate) use evidence::Branches;
 pub(crate) use graph::components;
 pub use options::{Construction, Options};
-pub(crate) use states::{StateSpace, count_states};
+pub(crate) use rules::Rules;
+pub(crate) use search::{Search, refuse_tests_of_open_places};
+pub(crate) use states::{Counting, StateSpace};
 pub use tree::{Marking, Tree};
 
 use crate::error::{Error, Result};

@@ -18,8 +18,6 @@ pub enum Construction {
 pub struct Options {
     pub(super) construction: Construction,
     pub(super) max_nodes: Option<usize>,
-    pub(super) max_work: Option<u64>,
-    pub(super) until: Vec<Vec<(usize, u64)>>,
 }
 
 impl Options {
@@ -34,19 +32,6 @@ impl Options {
     #[must_use]
     pub fn max_nodes(mut self, nodes: usize) -> Self {
         self.max_nodes = Some(nodes.max(1));
-        self
-    }
-
-    /// Stops the pruned tree like the limit on nodes, after about this much work. A unit is a few
-    /// nanoseconds, as in `linear`, and the count is the same on every machine.
-    pub(crate) fn max_work(mut self, work: u64) -> Self {
-        self.max_work = Some(work);
-        self
-    }
-
-    /// Lets the pruned tree stop soon after a label covers one of these alternatives.
-    pub(crate) fn until(mut self, target: Vec<Vec<(usize, u64)>>) -> Self {
-        self.until = target;
         self
     }
 }

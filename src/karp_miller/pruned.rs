@@ -75,7 +75,7 @@ impl<'a> Pruned<'a> {
         &self.view.growth.store
     }
 
-    /// The effort so far, in the units of `Options::max_work`.
+    /// The effort so far, in units of a few nanoseconds.
     pub fn work(&self) -> u64 {
         self.successors * 60 + self.store().len() as u64 * 400
     }

@@ -59,7 +59,7 @@ pub(super) fn hash_of(key: u64) -> u32 {
 }
 
 /// The transitions of a net, indexed so that the enabled ones are found from the marked places.
-pub(super) struct Rules<'a> {
+pub(crate) struct Rules<'a> {
     pub net: &'a Net,
     usable: Vec<u32>,
     effects: Vec<Vec<(usize, i128)>>,
@@ -136,7 +136,7 @@ impl<'a> Rules<'a> {
     /// Fires a candidate from `row` in `draft`, which starts as a copy of it. False means that a
     /// capacity or a negative update disables it after all.
     #[inline]
-    pub fn fire(
+    pub(super) fn fire(
         &self,
         transition: u32,
         layout: &Layout,

@@ -1,6 +1,8 @@
-//! Picks the engine that is sound and fastest for a net, and runs it to its end.
+//! Picks the engine that is sound and fastest for a net, and runs it a turn at a time.
 
-use std::borrow::Cow;
+use super::enumerated::Enumeration;
+use super::evidence::Branches;
+use super::graph::Frontier;
 
 use super::grown::{Covering, Grown};
 use super::growth::Growth;
@@ -8,7 +10,7 @@ use super::pruned::Pruned;
 use super::rules::Rules;
 use super::store::{MOST_NODES, Store};
 use super::tree::Tree;
-use super::{Construction, Halt, Options, enumerated, full, graph, maximal};
+use super::{Construction, Halt, Options, full, graph, maximal};
 use crate::error::{Error, ErrorKind, Result};
 use crate::limits::{Limits, Stop};
 use crate::linear;
@@ -18,36 +20,31 @@ use crate::order::Count;
 /// Without acceleration nothing says that a run will end, so by default it stops here.
 const UNACCELERATED_NODES: usize = 10_000_000;
 
-/// What enumerating one marking costs, in the units of `Options::max_work`.
-const WORK_PER_MARKING: u64 = 40;
-
-pub(super) fn run(net: &Net, options: &Options, limits: &Limits) -> Result<Tree> {
-    let searched = prepare(net)?;
-    let accelerated = searched.class() <= Class::StronglyIncreasing;
-    let default_nodes = if accelerated { MOST_NODES } else { UNACCELERATED_NODES };
-    let max_nodes = options.max_nodes.unwrap_or(default_nodes).min(MOST_NODES);
-    let search = Search { rules: Rules::new(&searched), options, max_nodes, limits };
-    let grown = match options.construction {
-        Construction::Pruned if accelerated => search.pruned(),
-        Construction::Full if accelerated => search.full(),
-        _ => search.graph(accelerated),
-    };
-    if let Err(halt @ Halt::Overflow(_)) = grown.maximal {
-        return Err(halt.into_error(&searched));
-    }
-    Ok(Tree::new(grown, net.places.len(), accelerated, limits))
+/// What enumerating one marking costs, in units of a few nanoseconds.
+pub(super) fn work_per_marking(store: &Store) -> u64 {
+    30 + 6 * store.layout.words() as u64
 }
 
-/// The net that the engines search.
-pub(super) fn prepare(net: &Net) -> Result<Cow<'_, Net>> {
-    let net = net.without_capacities();
-    refuse_tests_of_open_places(&net)?;
-    Ok(net)
+pub(super) fn run(net: &Net, options: &Options, limits: &Limits) -> Result<Tree> {
+    let searched = net.without_capacities();
+    refuse_tests_of_open_places(&searched)?;
+    let rules = Rules::new(&searched);
+    let mut search = Search::new(&rules, options.max_nodes);
+    match options.construction {
+        Construction::Graph => search.engine = Engine::Ended(search.graph(limits)),
+        Construction::Full if search.is_accelerated => {
+            let mut growth = Growth::new(&searched, search.max_nodes);
+            let ended = full::grow(&mut growth, &rules, limits);
+            search.engine = Engine::Ended(with_maximal_nodes(growth.store, ended, limits));
+        }
+        _ => drop(search.advance(u64::MAX, limits)),
+    }
+    search.finish(net.places.len(), Stop::Interrupted, limits)
 }
 
 /// A place with several initial counts starts at its largest, which stands for the smaller ones
 /// only as long as more tokens never disable anything.
-fn refuse_tests_of_open_places(net: &Net) -> Result<()> {
+pub(crate) fn refuse_tests_of_open_places(net: &Net) -> Result<()> {
     if net.class() != Class::NonMonotone {
         return Ok(());
     }
@@ -75,65 +72,174 @@ fn refuse_tests_of_open_places(net: &Net) -> Result<()> {
     }
 }
 
-struct Search<'a> {
-    rules: Rules<'a>,
-    options: &'a Options,
+/// The pruned tree of a net without capacities, while it grows. Its methods must be called in a
+/// pool of threads.
+pub(crate) struct Search<'a> {
+    rules: &'a Rules<'a>,
     max_nodes: usize,
-    limits: &'a Limits,
+    is_accelerated: bool,
+    engine: Engine<'a>,
+    /// How often an engine has started from the root.
+    starts: usize,
 }
 
-impl Search<'_> {
-    fn full(&self) -> Grown {
-        let mut growth = Growth::new(self.rules.net, self.max_nodes);
-        let ended = full::grow(&mut growth, &self.rules, self.limits);
-        self.with_maximal_nodes(growth.store, ended)
+enum Engine<'a> {
+    /// None has started.
+    Idle,
+    Enumerating(Box<Enumeration<'a>>),
+    Subsuming(Box<Pruned<'a>>),
+    Exploring(Box<Frontier<'a>>),
+    Ended(Grown),
+}
+
+impl<'a> Search<'a> {
+    pub fn new(rules: &'a Rules<'a>, max_nodes: Option<usize>) -> Self {
+        let is_accelerated = rules.net.class() <= Class::StronglyIncreasing;
+        let default_nodes = if is_accelerated { MOST_NODES } else { UNACCELERATED_NODES };
+        let max_nodes = max_nodes.unwrap_or(default_nodes).clamp(1, MOST_NODES);
+        Self { rules, max_nodes, is_accelerated, engine: Engine::Idle, starts: 0 }
     }
 
-    fn graph(&self, accelerated: bool) -> Grown {
-        let Self { rules, limits, .. } = self;
-        let mut growth = Growth::new(rules.net, self.max_nodes);
-        let mut edges = (self.options.construction == Construction::Graph).then(graph::root_only);
-        let may_pump = accelerated && linear::positive_invariant(rules.net, limits).is_none();
-        let ended = graph::grow(&mut growth, rules, may_pump, limits, |from, transition, to| {
-            edges.as_mut().map_or(Ok(()), |edges| graph::record(edges, from, transition, to))
-        });
-        Grown { graph: edges, ..self.with_maximal_nodes(growth.store, ended) }
+    /// The nodes so far, with a number that changes whenever they are given up for others.
+    pub fn branches(&self) -> Option<(Branches<'_>, usize)> {
+        let store = match &self.engine {
+            Engine::Idle => return None,
+            Engine::Enumerating(enumeration) => enumeration.store(),
+            Engine::Subsuming(pruned) => pruned.store(),
+            Engine::Exploring(frontier) => &frontier.growth.store,
+            Engine::Ended(grown) => &grown.store,
+        };
+        Some((Branches(store), self.starts))
     }
 
-    fn with_maximal_nodes(&self, store: Store, ended: std::result::Result<(), Halt>) -> Grown {
-        let maximal = ended.and_then(|()| Ok(maximal::of_tree(&store, self.limits)?));
-        Grown::new(store, maximal)
+    /// Whether every marking becomes a node, for now.
+    pub fn is_enumerating(&self) -> bool {
+        matches!(self.engine, Engine::Enumerating(_) | Engine::Exploring(_))
     }
 
-    fn pruned(&self) -> Grown {
+    /// Does about `work`, and says how much it was, or `None` once the tree has ended.
+    pub fn advance(&mut self, work: u64, limits: &Limits) -> Option<u64> {
+        loop {
+            let ended = match &mut self.engine {
+                Engine::Ended(_) => return None,
+                Engine::Idle => {
+                    self.start(limits);
+                    continue;
+                }
+                Engine::Enumerating(enumeration) => {
+                    let (before, cost) =
+                        (enumeration.store().len(), work_per_marking(enumeration.store()));
+                    let more = usize::try_from(work / cost).unwrap_or(usize::MAX);
+                    match enumeration.advance(before.saturating_add(more), limits) {
+                        Some(true) => {
+                            return Some((enumeration.store().len() - before) as u64 * cost);
+                        }
+                        Some(false) => Ok(()),
+                        None => {
+                            self.subsume();
+                            continue;
+                        }
+                    }
+                }
+                Engine::Subsuming(pruned) => {
+                    let before = pruned.work();
+                    loop {
+                        match pruned.step(limits) {
+                            Ok(true) if pruned.work() - before < work => {}
+                            Ok(true) => return Some(pruned.work() - before),
+                            outcome => break outcome.map(drop),
+                        }
+                    }
+                }
+                Engine::Exploring(frontier) => match frontier.advance(work, limits) {
+                    Ok((firings, true)) => return Some(firings * graph::WORK_PER_FIRING),
+                    outcome => outcome.map(drop),
+                },
+            };
+            self.end(ended, limits);
+        }
+    }
+
+    /// The tree on the first `places` places. One that has not ended is cut short by `stop`.
+    pub fn finish(mut self, places: usize, stop: Stop, limits: &Limits) -> Result<Tree> {
+        loop {
+            match self.engine {
+                Engine::Ended(Grown { maximal: Err(halt @ Halt::Overflow(_)), .. }) => {
+                    return Err(halt.into_error(self.rules.net));
+                }
+                Engine::Ended(grown) => {
+                    return Ok(Tree::new(grown, places, self.is_accelerated, limits));
+                }
+                Engine::Idle => self.subsume(),
+                _ => self.end(Err(stop.into()), limits),
+            }
+        }
+    }
+
+    fn start(&mut self, limits: &Limits) {
+        let Self { rules, max_nodes, .. } = *self;
+        if !self.is_accelerated {
+            self.engine = Engine::Exploring(Frontier::new(rules, max_nodes, false).into());
+        } else if rules.net.class() == Class::Plain
+            && !rules.net.initial_marking().contains(&Count::Omega)
+        {
+            let enumeration = Enumeration::new(rules, max_nodes, limits.thread_count());
+            self.engine = Engine::Enumerating(enumeration.into());
+        } else {
+            self.subsume();
+        }
+    }
+
+    fn subsume(&mut self) {
+        self.engine = Engine::Subsuming(Pruned::new(self.rules, self.max_nodes).into());
+        self.starts += 1;
+    }
+
+    fn end(&mut self, ended: std::result::Result<(), Halt>, limits: &Limits) {
+        let grown = match std::mem::replace(&mut self.engine, Engine::Idle) {
+            Engine::Idle => None,
+            Engine::Ended(grown) => Some(grown),
+            Engine::Enumerating(enumeration) => {
+                let stop = if let Err(Halt::Stop(stop)) = ended { stop } else { Stop::Interrupted };
+                enumeration.finish(stop, limits)
+            }
+            Engine::Subsuming(pruned) => {
+                let (store, maximal) = pruned.finish();
+                Some(Grown::new(store, ended.map(|()| Covering::Listed(maximal))))
+            }
+            Engine::Exploring(frontier) => {
+                let grown = with_maximal_nodes(frontier.growth.store, ended, limits);
+                Some(Grown { has_every_marking: true, ..grown })
+            }
+        };
+        match grown {
+            Some(grown) => self.engine = Engine::Ended(grown),
+            None => self.subsume(),
+        }
+    }
+
+    /// The coverability graph, in one go.
+    fn graph(&self, limits: &Limits) -> Grown {
         let net = self.rules.net;
-        let enumerable =
-            net.class() == Class::Plain && !net.initial_marking().contains(&Count::Omega);
-        let affordable = self.options.max_work.map_or(u64::MAX, |work| 1 + work / WORK_PER_MARKING);
-        let max_nodes = affordable.min(self.max_nodes as u64) as usize;
-        let enumerate = || enumerated::grow(&self.rules, max_nodes, self.limits);
-        let enumerated = (enumerable && self.options.until.is_empty()).then(enumerate).flatten();
-        enumerated.unwrap_or_else(|| self.subsumed())
-    }
-
-    fn subsumed(&self) -> Grown {
-        let mut pruned = Pruned::new(&self.rules, self.max_nodes);
-        let mut looked_at = 0;
+        let may_pump = self.is_accelerated && linear::positive_invariant(net, limits).is_none();
+        let mut frontier = Frontier::new(self.rules, self.max_nodes, may_pump);
+        let mut edges = graph::root_only();
         let ended = loop {
-            let store = pruned.store();
-            if (looked_at..store.len() as u32).any(|node| store.covers(node, &self.options.until)) {
-                break Err(Stop::Interrupted.into());
-            }
-            looked_at = store.len() as u32;
-            if self.options.max_work.is_some_and(|most| pruned.work() > most) {
-                break Err(Stop::Nodes.into());
-            }
-            match pruned.step(self.limits) {
+            match frontier.step(limits, |from, t, to| graph::record(&mut edges, from, t, to)) {
                 Ok(true) => {}
                 outcome => break outcome.map(drop),
             }
         };
-        let (store, maximal) = pruned.finish();
-        Grown::new(store, ended.map(|()| Covering::Listed(maximal)))
+        let grown = with_maximal_nodes(frontier.growth.store, ended, limits);
+        Grown { graph: Some(edges), has_every_marking: true, ..grown }
     }
+}
+
+fn with_maximal_nodes(
+    store: Store,
+    ended: std::result::Result<(), Halt>,
+    limits: &Limits,
+) -> Grown {
+    let maximal = ended.and_then(|()| Ok(maximal::of_tree(&store, limits)?));
+    Grown::new(store, maximal)
 }

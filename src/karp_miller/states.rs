@@ -1,81 +1,110 @@
 //! Exact counts of the reachability graph.
 
+use super::evidence::Branches;
 use super::explore::{self, Explorer, Goal, Progress};
-use super::growth::Growth;
+use super::graph::{Frontier, WORK_PER_FIRING};
 use super::rules::Rules;
+use super::search::work_per_marking;
 use super::store::{MOST_NODES, Store};
-use super::{Halt, graph, search};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::limits::{Limits, Stop};
-use crate::net::{Class, Net};
-use crate::order::Count;
+use crate::net::Class;
 
-/// The size of a reachability graph.
+/// An enumeration of every reachable marking, which can pause. The net has one initial marking.
+/// Its methods must be called in a pool of threads.
+pub(crate) struct Counting<'a> {
+    rules: &'a Rules<'a>,
+    engine: Engine<'a>,
+}
+
+enum Engine<'a> {
+    Plain(Box<Explorer<'a>>),
+    /// With the firings so far.
+    General(Box<Frontier<'a>>, u64),
+}
+
+/// How far a count has come.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum StateSpace {
-    Finite { markings: u64, firings: u64, most_in_place: u64, most_in_marking: u128 },
+    /// It has paused after this much work.
+    Growing(u64),
+    Finite,
     Infinite,
 }
 
-/// Counts every marking and firing, unless a pump turns up. A limit is an error.
-///
-/// `meanwhile` is called between batches with the number of markings so far, and interrupts the
-/// count by returning false.
-pub(crate) fn count_states(
-    net: &Net,
-    limits: &Limits,
-    meanwhile: impl FnMut(usize) -> bool + Send,
-) -> Result<StateSpace> {
-    if net.initial_marking().contains(&Count::Omega) {
-        return Ok(StateSpace::Infinite);
-    }
-    if let Some(place) = net.places.iter().find(|p| !p.has_fixed_start()) {
-        let cause =
-            format!("markings cannot be counted from the several initial counts of '{}'", place.id);
-        return Err(Error::unsupported(cause));
-    }
-    let searched = search::prepare(net)?;
-    let count = || {
-        let rules = Rules::new(&searched);
-        let found = if searched.class() == Class::Plain {
-            enumerate(&rules, limits, meanwhile)
-        } else {
-            walk_graph(&rules, limits, meanwhile)
+/// Every reachable marking.
+pub(crate) struct Markings {
+    store: Store,
+    pub firings: u64,
+}
+
+impl<'a> Counting<'a> {
+    /// `max_nodes` binds only where no pump would be noticed.
+    pub fn new(rules: &'a Rules<'a>, max_nodes: usize, threads: usize) -> Self {
+        let general = |nodes, pumps| Engine::General(Frontier::new(rules, nodes, pumps).into(), 0);
+        let engine = match rules.net.class() {
+            Class::Plain => {
+                Engine::Plain(Explorer::new(rules, Goal::Reachable, MOST_NODES, threads).into())
+            }
+            Class::StronglyIncreasing => general(MOST_NODES, true),
+            _ => general(max_nodes.clamp(1, MOST_NODES), false),
         };
-        let Some((store, firings)) = found? else { return Ok(StateSpace::Infinite) };
-        let (peak, places) = (store.peak(), net.places.len());
-        let counts = (0..places).map(|p| store.layout.value_field(p).get(&peak));
-        Ok(StateSpace::Finite {
-            markings: store.len() as u64,
-            firings,
-            most_in_place: counts.max().unwrap_or(0),
-            most_in_marking: explore::most_tokens(&store, places, limits)?,
-        })
-    };
-    limits.install(count)?.map_err(|halt: Halt| halt.into_error(&searched))
-}
-
-/// The markings and the number of firings, or `None` for infinitely many.
-type Found = std::result::Result<Option<(Store, u64)>, Halt>;
-
-fn enumerate(rules: &Rules, limits: &Limits, meanwhile: impl FnMut(usize) -> bool) -> Found {
-    let mut explorer = Explorer::new(rules, Goal::Reachable, MOST_NODES, limits.thread_count());
-    match explorer.run(limits, meanwhile)? {
-        Progress::Going => return Err(Stop::Interrupted.into()),
-        Progress::Pump => return Ok(None),
-        Progress::Done => {}
+        Self { rules, engine }
     }
-    let store = explorer.finish();
-    let firings = explore::count_firings(&store, rules.net, limits)?;
-    Ok(Some((store, firings)))
+
+    /// The markings so far.
+    pub fn branches(&self) -> Branches<'_> {
+        Branches(match &self.engine {
+            Engine::Plain(explorer) => explorer.store(),
+            Engine::General(frontier, _) => &frontier.growth.store,
+        })
+    }
+
+    /// Does about `work`. A limit is an error.
+    pub fn advance(&mut self, work: u64, limits: &Limits) -> Result<StateSpace> {
+        let (before, cost) = (self.branches().len(), work_per_marking(self.branches().0));
+        let outcome = match &mut self.engine {
+            Engine::Plain(explorer) => {
+                let more = usize::try_from(work / cost).unwrap_or(usize::MAX);
+                let progress = explorer.run(limits, |len| len - before < more);
+                progress.map(|progress| match progress {
+                    Progress::Done => StateSpace::Finite,
+                    Progress::Pump => StateSpace::Infinite,
+                    Progress::Going => {
+                        StateSpace::Growing((explorer.store().len() - before) as u64 * cost)
+                    }
+                })
+            }
+            Engine::General(frontier, firings) => {
+                frontier.advance(work, limits).map(|(new, goes_on)| {
+                    *firings += new;
+                    match (frontier.growth.store.leaps.is_empty(), goes_on) {
+                        (false, _) => StateSpace::Infinite,
+                        (true, true) => StateSpace::Growing(new * WORK_PER_FIRING),
+                        (true, false) => StateSpace::Finite,
+                    }
+                })
+            }
+        };
+        outcome.map_err(|halt| halt.into_error(self.rules.net))
+    }
+
+    /// What a count has found that came to [`StateSpace::Finite`].
+    pub fn finish(self, limits: &Limits) -> std::result::Result<Markings, Stop> {
+        Ok(match self.engine {
+            Engine::General(frontier, firings) => {
+                Markings { store: frontier.growth.store, firings }
+            }
+            Engine::Plain(explorer) => {
+                let store = explorer.finish();
+                Markings { firings: explore::count_firings(&store, self.rules.net, limits)?, store }
+            }
+        })
+    }
 }
 
-fn walk_graph(rules: &Rules, limits: &Limits, mut meanwhile: impl FnMut(usize) -> bool) -> Found {
-    let (mut growth, mut firings, mut markings) = (Growth::new(rules.net, MOST_NODES), 0, 1);
-    let accelerate = rules.net.class() <= Class::StronglyIncreasing;
-    graph::grow(&mut growth, rules, accelerate, limits, |_, _, to| {
-        (firings, markings) = (firings + 1, markings.max(to as usize + 1));
-        if firings % 4096 != 0 || meanwhile(markings) { Ok(()) } else { Err(Stop::Interrupted) }
-    })?;
-    Ok(growth.store.leaps.is_empty().then_some((growth.store, firings)))
+impl Markings {
+    pub fn branches(&self) -> Branches<'_> {
+        Branches(&self.store)
+    }
 }

@@ -73,12 +73,6 @@ impl Store {
         std::iter::successors(Some(node), |&n| (n != 0).then(|| self.nodes[n as usize].parent))
     }
 
-    /// Whether the label of `node` covers one of the alternatives.
-    pub fn covers(&self, node: u32, target: &[Vec<(usize, u64)>]) -> bool {
-        let row = self.row(node);
-        target.iter().any(|needs| needs.iter().all(|&(p, n)| self.layout.get(row, p) >= n.into()))
-    }
-
     /// Widens the layout for `count`, if need be, and says how other rows must follow.
     pub fn widen(
         &mut self,

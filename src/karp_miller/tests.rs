@@ -198,25 +198,33 @@ fn counts_match_a_literal_enumeration() {
                 {
                     continue;
                 }
-                None => StateSpace::Infinite,
+                None => None,
                 Some((markings, firings)) => {
                     let counts =
                         |m: &Label| m.iter().filter_map(|n| n.finite()).collect::<Vec<_>>();
                     large += usize::from(markings.len() > 1_000);
-                    StateSpace::Finite {
-                        markings: markings.len() as u64,
-                        firings,
-                        most_in_place: markings.iter().flat_map(counts).max().unwrap(),
-                        most_in_marking: markings
-                            .iter()
-                            .map(|m| counts(m).iter().sum::<u64>().into())
-                            .max()
-                            .unwrap(),
-                    }
+                    let most_in_place = markings.iter().flat_map(counts).max().map(Count::Finite);
+                    let sums = markings.iter().map(|m| counts(m).iter().sum::<u64>().into());
+                    Some((markings.len(), firings, most_in_place, sums.max().unwrap()))
                 }
             };
         on_one_and_two_threads(|limits| {
-            assert_eq!(count_states(&net, limits, |_| true).unwrap(), expected)
+            let (rules, places) = (Rules::new(&net), Vec::from_iter(0..net.places.len()));
+            let count = || {
+                let mut counting = Counting::new(&rules, usize::MAX, limits.thread_count());
+                loop {
+                    match counting.advance(1_000, limits).unwrap() {
+                        StateSpace::Growing(_) => {}
+                        StateSpace::Finite => break,
+                        StateSpace::Infinite => return None,
+                    }
+                }
+                let all = counting.finish(limits).unwrap();
+                let (tree, most) =
+                    (all.branches(), all.branches().most_tokens(&places, limits).unwrap());
+                Some((tree.len(), all.firings, tree.peaks().into_iter().max(), most))
+            };
+            assert_eq!(limits.install(count).unwrap(), expected)
         });
     }
     assert!(large >= 3, "{large}");
@@ -245,16 +253,24 @@ fn larger_trees_agree_and_do_not_depend_on_the_threads() {
             (0..tree.node_count()).map(|n| (tree.parent(n), tree.label(n))).collect::<Vec<_>>()
         };
         let covering = |tree: &Tree| tree.covering().map(BTreeSet::from_iter);
-        let with = |options: &Options, threads| {
-            build(&net, options, &Limits::new().threads(threads)).unwrap()
+        let with = |net: &Net, options: &Options, threads| {
+            build(net, options, &Limits::new().threads(threads)).unwrap()
         };
-        // A target that is never met keeps the search on the antichain index.
-        let subsuming = Options::default().until(vec![vec![(0, u64::MAX)]]);
-        let graph = with(&Options::default().construction(Construction::Graph).max_nodes(5_000), 1);
-        for options in [Options::default(), subsuming].map(|options| options.max_nodes(20_000)) {
-            let (one, three) = (with(&options, 1), with(&options, 3));
+        // A place that starts at ω keeps the search on the antichain index.
+        let mut subsuming = net.clone();
+        subsuming
+            .places
+            .push(crate::net::Place { initial: Count::Omega, ..crate::net::Place::new("", 0) });
+        for net in [&net, &subsuming] {
+            let graph = with(
+                net,
+                &Options::default().construction(Construction::Graph).max_nodes(5_000),
+                1,
+            );
+            let options = Options::default().max_nodes(20_000);
+            let (one, three) = (with(net, &options, 1), with(net, &options, 3));
             assert_eq!(shape(&one), shape(&three));
-            assert_edges_are_justified(&net, &one);
+            assert_edges_are_justified(net, &one);
             if graph.stop().or(one.stop()).is_none() {
                 assert_eq!(covering(&three), covering(&graph));
                 assert_eq!(three.dead_transitions(), graph.dead_transitions());

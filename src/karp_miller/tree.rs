@@ -19,6 +19,7 @@ pub struct Tree {
     pub(super) settled: usize,
     places: usize,
     accelerated: bool,
+    has_every_marking: bool,
     stop: Option<Stop>,
     /// The nodes with maximal labels, and those whose labels are maximal on the user's places.
     maximal: Option<Covering>,
@@ -29,7 +30,7 @@ pub struct Tree {
 
 /// An ω-marking, as the pairs of a place's index and its count, in order and without zeros.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Marking(Sparse);
+pub struct Marking(pub(crate) Sparse);
 
 impl Marking {
     /// The count of the place with this index.
@@ -48,7 +49,7 @@ impl Deref for Marking {
 
 impl Tree {
     pub(super) fn new(grown: Grown, places: usize, accelerated: bool, limits: &Limits) -> Self {
-        let Grown { store, maximal, graph, settled } = grown;
+        let Grown { store, maximal, graph, settled, has_every_marking } = grown;
         let layout = &store.layout;
         let mut visibly_maximal = None;
         let maximal = maximal.and_then(|maximal| {
@@ -73,6 +74,7 @@ impl Tree {
             settled,
             places,
             accelerated,
+            has_every_marking,
             stop,
             maximal,
             visibly_maximal,
@@ -136,6 +138,11 @@ impl Tree {
         self.accelerated
     }
 
+    /// The number of markings reachable from the largest initial one, if each is a node.
+    pub(crate) fn marking_count(&self) -> Option<usize> {
+        (self.has_every_marking && self.is_bounded() == Some(true)).then(|| self.node_count())
+    }
+
     /// The number of places of a label, with those for capacities.
     pub(crate) fn dimension(&self) -> usize {
         self.store.layout.dimension()
@@ -195,11 +202,6 @@ impl Tree {
     /// The nodes of a longest branch, from its end up to the root.
     pub(crate) fn longest_branch(&self) -> impl Iterator<Item = usize> {
         self.store.lineage(self.store.deepest).map(|node| node as usize)
-    }
-
-    /// The first node whose label covers one of the alternatives.
-    pub(crate) fn first_covering(&self, target: &[Vec<(usize, u64)>]) -> Option<usize> {
-        (0..self.node_count()).find(|&node| self.store.covers(node as u32, target))
     }
 
     /// The edges, if the coverability graph was asked for.

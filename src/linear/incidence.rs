@@ -15,16 +15,18 @@ use crate::net::{Net, Transition};
 /// `(place, change)`, sorted by place, without zeros.
 type Effect = Vec<(usize, i128)>;
 
-/// The distinct effects that add a token somewhere. No other can raise a non-negative sum.
+/// The distinct effects, and the initial counts.
 #[derive(Clone)]
 pub(super) struct Incidence {
-    /// `None` for ω. Such a place is in no column.
+    /// The largest counts, with `None` for ω, and the least.
     pub initial: Vec<Option<u64>>,
+    pub least: Vec<u64>,
     pub columns: Vec<Column>,
     /// `(transition, column)`, sorted.
     uses: Vec<(usize, usize)>,
-    /// The columns that add to each place.
+    /// The columns that add to each place, and those that take from it.
     feeders: Vec<Vec<usize>>,
+    drains: Vec<Vec<usize>>,
 }
 
 #[derive(Clone)]
@@ -41,8 +43,8 @@ impl Incidence {
         let mut uses = Vec::new();
         for (t, transition) in net.transitions.iter().enumerate() {
             for mut effect in effects(transition) {
-                effect.retain(|&(place, change)| change != 0 && initial[place].is_some());
-                if effect.iter().any(|entry| entry.1 > 0) {
+                effect.retain(|entry| entry.1 != 0);
+                if !effect.is_empty() {
                     let next = known.len();
                     uses.push((t, *known.entry(effect).or_insert(next)));
                 }
@@ -52,10 +54,24 @@ impl Incidence {
         known.into_iter().for_each(|(effect, column)| columns[column].effect = effect);
         uses.iter().for_each(|&(t, column)| columns[column].transitions.push(t));
         let mut feeders = vec![Vec::new(); initial.len()];
+        let mut drains = feeders.clone();
         for (index, column) in columns.iter().enumerate() {
-            column.effect.iter().filter(|e| e.1 > 0).for_each(|e| feeders[e.0].push(index));
+            for &(place, change) in &column.effect {
+                if change > 0 { feeders[place].push(index) } else { drains[place].push(index) }
+            }
         }
-        Self { initial, columns, uses, feeders }
+        let least = net.places.iter().map(|place| place.initial_least).collect();
+        Self { initial, least, columns, uses, feeders, drains }
+    }
+
+    /// The column of a plain transition that changes something.
+    pub fn column_of(&self, transition: usize) -> Option<usize> {
+        let at = self.uses.binary_search_by_key(&transition, |entry| entry.0).ok()?;
+        Some(self.uses[at].1)
+    }
+
+    pub fn feeders(&self, place: usize) -> &[usize] {
+        &self.feeders[place]
     }
 
     pub fn float_columns(&self) -> Vec<Entries> {
@@ -74,47 +90,83 @@ impl Incidence {
         own.map(|entry| entry.1).filter(unused).collect()
     }
 
+    /// The columns that are in use and can raise a weighted sum, each with what it adds to that.
+    /// Past the places, index `places + c` stands for how often column `c` is taken.
+    pub fn changes(&self, weights: &[(usize, i128)], work: &mut u64) -> Option<Vec<(usize, i128)>> {
+        let places = self.initial.len();
+        let mut y = vec![0; places];
+        let mut touched = Vec::new();
+        for &(index, weight) in weights {
+            match index.checked_sub(places) {
+                Some(column) => touched.push(column),
+                None if weight > 0 => touched.extend(&self.feeders[index]),
+                None => touched.extend(&self.drains[index]),
+            }
+            y.get_mut(index).into_iter().for_each(|y| *y = weight);
+        }
+        let mut seen = vec![false; self.columns.len()];
+        touched.retain(|&column| {
+            !std::mem::replace(&mut seen[column], true)
+                && !self.columns[column].transitions.is_empty()
+        });
+        *work += (places / 4 + seen.len() / 32) as u64;
+        let counters = &weights[weights.partition_point(|entry| entry.0 < places)..];
+        let change = |column: usize| {
+            let own = counters.binary_search_by_key(&(places + column), |entry| entry.0);
+            // An entry that has saturated is too small, which matters under a negative weight.
+            let add = |sum: i128, &(p, n): &(usize, i128)| {
+                sum.checked_add(n.checked_mul(y[p]).filter(|_| n < i128::MAX || y[p] == 0)?)
+            };
+            let effect = &self.columns[column].effect;
+            *work += 2 * effect.len() as u64;
+            Some((column, effect.iter().try_fold(own.map_or(0, |at| counters[at].1), add)?))
+        };
+        touched.into_iter().map(change).collect()
+    }
+
+    /// The most that a weighted sum ever comes to, if no column raises it. The weights are sorted.
+    pub fn ceiling(&self, weights: &[(usize, i128)], work: &mut u64) -> Option<i128> {
+        let never_rises = self.changes(weights, work)?.iter().all(|change| change.1 <= 0);
+        self.most_at_first(weights).filter(|_| never_rises)
+    }
+
+    /// The most that a weighted sum starts with.
+    pub fn most_at_first(&self, weights: &[(usize, i128)]) -> Option<i128> {
+        let places = weights.iter().filter(|entry| entry.0 < self.initial.len());
+        places.copied().try_fold(0_i128, |sum, (place, weight)| {
+            let count = if weight > 0 { self.initial[place]? } else { self.least[place] };
+            sum.checked_add(weight.checked_mul(count.into())?)
+        })
+    }
+
     /// The invariant with these weights and traps, if it is one. The traps are taken on trust.
-    /// The work is added to `work`.
     pub fn checked(
         &self,
         weights: Vec<(usize, u64)>,
         traps: Vec<Trap>,
         work: &mut u64,
     ) -> Option<Invariant> {
-        let in_traps = traps.iter().flat_map(|trap| trap.places.iter().map(|&p| (p, trap.weight)));
-        let mut y = vec![0_u64; self.initial.len()];
-        let (mut support, mut total) = (Vec::new(), 0_u64);
-        for (place, weight) in weights.iter().copied().chain(in_traps) {
-            if y[place] == 0 {
-                support.push(place);
-            }
-            y[place] = y[place].checked_add(weight)?;
-            total = total.checked_add(self.initial[place]?.checked_mul(weight)?)?;
-        }
-        let mut seen = vec![false; self.columns.len()];
-        *work += (y.len() / 8 + seen.len() / 32) as u64;
-        for &index in support.iter().flat_map(|&place| &self.feeders[place]) {
-            let Column { effect, transitions } = &self.columns[index];
-            if !std::mem::replace(&mut seen[index], true) && !transitions.is_empty() {
-                let add = |sum: i128, &(p, n): &(usize, i128)| {
-                    sum.checked_add(n.checked_mul(y[p].into())?)
-                };
-                effect.iter().try_fold(0, add).filter(|&change| change <= 0)?;
-                *work += 2 * effect.len() as u64;
-            }
-        }
-        let bound = traps.iter().try_fold(total, |rest, trap| rest.checked_sub(trap.weight))?;
-        Some(Invariant { weights, bound, traps })
+        let own = weights.iter().map(|&(p, weight)| (p, weight.into()));
+        let total = self.ceiling(&summed(own.chain(traps.iter().flat_map(Trap::terms)))?, work)?;
+        let bound = traps.iter().fold(total, |rest, trap| rest - i128::from(trap.weight));
+        Some(Invariant { weights, bound: bound.try_into().ok()?, traps })
     }
 }
 
-/// Sums saturate upward, which only makes the check stricter.
-fn effects(transition: &Transition) -> impl Iterator<Item = Effect> {
-    let guard = |place| {
-        let at = transition.pre.binary_search_by_key(&place, |arc| arc.0);
-        at.map_or(0, |at| i128::from(transition.pre[at].1))
+/// The terms sorted by index, with each index once and no zeros.
+pub(super) fn summed(terms: impl Iterator<Item = (usize, i128)>) -> Option<Vec<(usize, i128)>> {
+    let mut terms: Vec<_> = terms.collect();
+    terms.sort_unstable();
+    let sum = |same: &[(usize, i128)]| {
+        Some((same[0].0, same.iter().try_fold(0, |sum, term| term.1.checked_add(sum))?))
     };
+    let sums = terms.chunk_by(|a, b| a.0 == b.0).map(sum);
+    sums.filter(|term| term.is_none_or(|term| term.1 != 0)).collect()
+}
+
+/// Sums saturate upward.
+fn effects(transition: &Transition) -> impl Iterator<Item = Effect> {
+    let guard = |place| i128::from(transition.needs(place));
     let mut at_guard = transition.effect();
     let mut by_source: BTreeMap<usize, BTreeMap<usize, i128>> = BTreeMap::new();
     for update in &transition.updates {

@@ -23,6 +23,12 @@ pub(crate) struct Trap {
     pub weight: u64,
 }
 
+impl Trap {
+    pub fn terms(&self) -> impl Iterator<Item = (usize, i128)> {
+        self.places.iter().map(|&place| (place, self.weight.into()))
+    }
+}
+
 impl Invariant {
     fn weight(&self, place: usize) -> u64 {
         let at = self.weights.binary_search_by_key(&place, |entry| entry.0);

@@ -24,5 +24,5 @@ mod tests;
 pub(crate) use invariant::Invariant;
 pub(crate) use least_sum::LeastSum;
 pub(crate) use semiflows::{counted_transitions, place_invariants, transition_invariants};
-pub(crate) use state_equation::{Maximum, Separation, StateEquation};
+pub(crate) use state_equation::{Conflict, Cut, Maximum, Separation, StateEquation, Verdict};
 pub(crate) use structural::{positive_invariant, sub_invariants, widest_sub_invariant};

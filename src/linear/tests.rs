@@ -50,7 +50,7 @@ fn every_invariant_holds_in_the_reachable_markings() {
     for _ in 0..2_000 {
         let net = any_net(&mut rng);
         let (markings, mut proofs) = (some_reachable(&net), sub_invariants(&net, &limits));
-        let mut equation = StateEquation::new(&net).with_traps();
+        let mut equation = StateEquation::new(&net).with_traps(&net);
         for _ in 0..4 {
             let target = arcs(&mut rng, net.places.len());
             match equation.separate(&target, WORK, &limits).unwrap() {

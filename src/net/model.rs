@@ -221,6 +221,11 @@ impl Transition {
         effect
     }
 
+    /// The tokens that it needs in a place.
+    pub(crate) fn needs(&self, place: usize) -> u64 {
+        self.pre.binary_search_by_key(&place, |arc| arc.0).map_or(0, |at| self.pre[at].1)
+    }
+
     pub(crate) fn update_of(&self, place: usize) -> Option<&Update> {
         let at = self.updates.binary_search_by_key(&place, |update| update.place).ok()?;
         Some(&self.updates[at])

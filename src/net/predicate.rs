@@ -49,6 +49,27 @@ impl Comparison {
     pub fn is_monotone(&self) -> bool {
         self.weights.iter().all(|entry| entry.1 > 0)
     }
+
+    /// The ways to share the bound out among the places, unless there are more than `most`.
+    fn shares(&self, most: usize) -> Option<Vec<Vec<(usize, u64)>>> {
+        let (mut done, mut open) = (Vec::new(), vec![(Vec::new(), 0, self.at_least)]);
+        while let Some((marking, next, left)) = open.pop() {
+            let (place, weight) = self.weights[next];
+            let enough = u64::try_from(Integer::div_ceil(&left, &weight)).ok()?;
+            for tokens in if next + 1 == self.weights.len() { enough } else { 0 }..=enough {
+                let marking =
+                    [&marking[..], &[(place, tokens)][..usize::from(tokens > 0)]].concat();
+                match tokens == enough {
+                    true => done.push(marking),
+                    false => open.push((marking, next + 1, left - weight * i128::from(tokens))),
+                }
+                if done.len() + open.len() > most {
+                    return None;
+                }
+            }
+        }
+        Some(done)
+    }
 }
 
 impl Predicate {
@@ -80,6 +101,11 @@ impl Predicate {
         Self::at_least(terms.into_iter().map(|(p, weight)| (p, -weight)), -bound)
     }
 
+    fn between(place: usize, least: u64, most: Count) -> Self {
+        let above = most.finite().map(|most| Self::at_most([(place, 1)], most.into()));
+        Self::all([Self::at_least([(place, 1)], least.into())].into_iter().chain(above))
+    }
+
     /// The markings above `least`.
     pub fn covering(least: &[(usize, u64)]) -> Self {
         Self::all(least.iter().map(|&(p, n)| Self::at_least([(p, 1)], n.into())))
@@ -109,6 +135,16 @@ impl Predicate {
             Err(flat) if all => Self::All(flat),
             Err(flat) => Self::Any(flat),
         }
+    }
+
+    /// The parts that must all hold, which may be just itself.
+    pub fn conjuncts(&self) -> &[Self] {
+        if let Self::All(parts) = self { parts } else { std::slice::from_ref(self) }
+    }
+
+    /// The parts of which one must hold, which may be just itself.
+    pub fn disjuncts(&self) -> &[Self] {
+        if let Self::Any(parts) = self { parts } else { std::slice::from_ref(self) }
     }
 
     /// Its value, if it is one of the two constants.
@@ -163,6 +199,44 @@ impl Predicate {
     pub fn is_monotone(&self) -> bool {
         self.atoms().all(Comparison::is_monotone)
     }
+
+    /// An upward-closed set that holds it.
+    pub fn relaxed(&self) -> Self {
+        self.map(&mut |atom| {
+            Self::at_least(atom.weights.iter().copied().filter(|entry| entry.1 > 0), atom.at_least)
+        })
+    }
+
+    /// Markings, each sorted by place, whose upward closure is this monotone predicate, unless
+    /// that takes more than `most`, or counts past 64 bits.
+    pub fn minimal_markings(&self, most: usize) -> Option<Vec<Vec<(usize, u64)>>> {
+        let mut all = Vec::new();
+        match self {
+            Self::Atom(atom) => return atom.shares(most),
+            Self::Any(parts) => {
+                for part in parts {
+                    all.append(&mut part.minimal_markings(most.checked_sub(all.len())?)?);
+                }
+            }
+            Self::All(parts) => {
+                all.push(Vec::new());
+                for part in parts {
+                    match &part.minimal_markings(most / all.len().max(1))?[..] {
+                        [only] => all.iter_mut().for_each(|least| least.extend(only)),
+                        more => {
+                            let pairs = all.iter().flat_map(|a| more.iter().map(move |b| (a, b)));
+                            all = pairs.map(|(a, b)| [&a[..], b].concat()).collect();
+                        }
+                    }
+                }
+                for least in &mut all {
+                    least.sort_unstable_by_key(|&(p, n)| (p, std::cmp::Reverse(n)));
+                    least.dedup_by_key(|entry| entry.0);
+                }
+            }
+        }
+        (all.len() <= most).then_some(all)
+    }
 }
 
 impl Net {
@@ -184,6 +258,27 @@ impl Net {
             needs.extend(capacity.map(|most| Predicate::at_most(terms, most - update.constant)));
         }
         Predicate::all(needs)
+    }
+
+    /// Just this marking, which has no ω.
+    pub(crate) fn exactly(&self, marking: &[(usize, Count)]) -> Predicate {
+        let mut counts = vec![0; self.places.len()];
+        marking.iter().for_each(|&(p, count)| counts[p] = count.finite().unwrap_or(u64::MAX));
+        Predicate::all(
+            counts.into_iter().enumerate().map(|(p, n)| Predicate::between(p, n, n.into())),
+        )
+    }
+
+    /// The initial markings.
+    pub(crate) fn starts(&self) -> Predicate {
+        let places = self.places.iter().enumerate();
+        Predicate::all(
+            places.map(|(p, place)| Predicate::between(p, place.initial_least, place.initial)),
+        )
+    }
+
+    pub(crate) fn has_places_of(&self, predicate: &Predicate) -> bool {
+        predicate.atoms().flat_map(|atom| &atom.weights).all(|entry| entry.0 < self.places.len())
     }
 
     /// The markings that enable nothing.

@@ -167,11 +167,18 @@ impl Reduction {
                 }
                 part => part,
             };
+            part.references().for_each(|premise| *premise += premises.len());
             match &mut part {
                 Part::Empty(places) => places.iter_mut().for_each(restore),
                 Part::Inequality(inequality) => {
                     inequality.weights.iter_mut().for_each(|entry| restore(&mut entry.0));
-                    inequality.sum_of.iter_mut().for_each(|premise| premise.0 += premises.len());
+                }
+                Part::Cases(cases) => {
+                    for term in &mut cases.terms {
+                        if let crate::certificate::net::Term::Sum { weights, .. } = term {
+                            weights.iter_mut().for_each(|entry| restore(&mut entry.0));
+                        }
+                    }
                 }
                 Part::Avoids(basis) => basis.iter_mut().flatten().for_each(|e| restore(&mut e.0)),
                 Part::Below { places, ideals } => {

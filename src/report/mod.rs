@@ -6,7 +6,7 @@ pub(crate) mod campaign;
 
 pub(crate) mod certificate;
 
-pub(crate) mod cover;
+pub(crate) mod km_check;
 
 mod evidence;
 

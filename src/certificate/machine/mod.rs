@@ -29,7 +29,7 @@ pub(crate) struct Shown {
 
 /// Writes the certificate file.
 pub(crate) fn write(out: &mut dyn Write, machine: &Machine, evidence: &Evidence) -> io::Result<()> {
-    envelope::write(out, &fingerprint(machine), evidence)
+    envelope::write(out, 1, &fingerprint(machine), evidence)
 }
 
 /// Reads a certificate file and checks it.

@@ -5,8 +5,10 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::condition::{Cases, Condition};
 use crate::certificate::number::{Amount, Int};
 use crate::certificate::pairs;
+use crate::net::Net;
 use crate::order::Count;
 
 /// Alternatives, each a list of `(place, at least)`.
@@ -50,6 +52,10 @@ pub(crate) enum Fact<N = usize> {
     Dead(Vec<N>),
     /// By an invariant under which no enabled transition changes one of these places.
     Stable(Vec<N>),
+    /// By a run without ω, whose last marking meets the condition.
+    Reachable(Condition<N>),
+    /// By an invariant under which no marking meets the condition.
+    Unreachable(Condition<N>),
 }
 
 /// A firing sequence. With ω in it, it stands for ever longer ones: a pump.
@@ -93,10 +99,12 @@ pub(crate) enum Part<N = usize> {
         ideals: Vec<Vec<(N, Count)>>,
     },
     /// Exactly these markings, where more tokens can disable a transition. A place that is not
-    /// [sensitive](super::sensitive_places) starts at its largest count and may hold less.
+    /// sensitive in that way starts at its largest count and may hold less.
     Markings(#[serde(with = "pairs::list")] Vec<Vec<(N, Count)>>),
     /// The paths of a decision diagram with a layer for each place, from the first layer's first node.
     Diagram(Vec<Layer<N>>),
+    /// The markings in which no nogood holds.
+    Cases(Cases<N>),
 }
 
 /// The nodes of a decision diagram that read one place.
@@ -162,5 +170,66 @@ impl Inequality {
     /// One that no firing breaks.
     pub fn inductive(weights: Vec<(usize, Int)>, at_most: Int) -> Self {
         Self { weights, at_most, ..Self::default() }
+    }
+}
+
+impl Run {
+    /// The steps, from the largest initial marking.
+    pub fn from_largest(net: &Net, steps: Vec<Step>) -> Self {
+        let open = net.places.iter().enumerate().filter(|(_, place)| !place.has_fixed_start());
+        Self { initial: open.map(|(p, place)| (p, place.initial.into())).collect(), steps }
+    }
+}
+
+impl Step {
+    /// The steps, repeated for ever.
+    pub fn pump(steps: Vec<Self>) -> Self {
+        Self::Repeat { repeat: Amount::Omega, steps }
+    }
+
+    /// The same steps, with blocks that come several times in a row written as repetitions.
+    pub fn folded(mut steps: &[Self]) -> Vec<Self> {
+        /// The longest block whose repeats are looked for.
+        const LONGEST_PERIOD: usize = 32;
+        let mut result = Vec::new();
+        while let Some(first) = steps.first() {
+            let rounds = |period: usize| {
+                (
+                    period,
+                    steps.chunks(period).take_while(|block| *block == &steps[..period]).count(),
+                )
+            };
+            let saved = |&(period, times): &(usize, usize)| period * (times - 1);
+            match (1..=LONGEST_PERIOD.min(steps.len() / 2)).map(rounds).max_by_key(saved) {
+                Some(best @ (period, times)) if saved(&best) >= 2 => {
+                    let (repeat, block) = (Amount::new(times), Self::folded(&steps[..period]));
+                    result.push(Self::Repeat { repeat, steps: block });
+                    steps = &steps[period * times..];
+                }
+                _ => {
+                    result.push(first.clone());
+                    steps = &steps[1..];
+                }
+            }
+        }
+        result
+    }
+}
+
+impl Part {
+    /// That some of the places has a token.
+    pub fn marked_trap(places: &[usize]) -> Self {
+        let weights = places.iter().map(|&p| (p, Int::new(-1))).collect();
+        Self::Inequality(Inequality::inductive(weights, Int::new(-1)))
+    }
+
+    /// The numbers of the earlier parts that it names.
+    pub fn references(&mut self) -> impl Iterator<Item = &mut usize> {
+        let lists = match self {
+            Self::Inequality(inequality) => vec![&mut inequality.sum_of],
+            Self::Cases(cases) => cases.nogoods.iter_mut().map(|n| &mut n.sum_of).collect(),
+            _ => Vec::new(),
+        };
+        lists.into_iter().flatten().map(|premise| &mut premise.0)
     }
 }

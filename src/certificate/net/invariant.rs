@@ -8,6 +8,8 @@ use std::collections::BTreeMap;
 use num_bigint::BigInt;
 use num_traits::{Signed, ToPrimitive};
 
+use super::cases::{self, Refuted};
+use super::condition::{Cases, Condition};
 use super::diagram::Diagram;
 use super::evidence::{Fact, Inequality, Layer, Part};
 use super::inequality;
@@ -16,8 +18,11 @@ use super::sets::{self, Marking, Reading};
 use crate::certificate::failure::{Checked, Failure, require};
 use crate::certificate::index::{Downward, Upward, entry};
 use crate::limits::Limits;
-use crate::net::Net;
+use crate::net::{Comparison, Net, Predicate};
 use crate::order::Count;
+
+/// The most disjunctions in one conjunction that are multiplied out. Each takes a level of stack.
+const MOST_CHOICES: usize = 64;
 
 pub(super) fn check(net: &Net, parts: &[Part], shows: &[Fact], limits: &Limits) -> Checked {
     let mut known = Known::new(net, limits);
@@ -30,6 +35,7 @@ pub(super) fn check(net: &Net, parts: &[Part], shows: &[Fact], limits: &Limits) 
             Part::Below { places, ideals } => known.add_listed(Some(places), ideals),
             Part::Markings(markings) => known.add_listed(None, markings),
             Part::Diagram(layers) => known.add_diagram(layers),
+            Part::Cases(cases) => known.add_cases(cases, &parts[..i]),
         };
         added.map_err(|failure| failure.within(format_args!("part {i} of the invariant")))?;
     }
@@ -51,6 +57,7 @@ struct Known<'a> {
     avoided: Vec<Upward<'a, u64>>,
     listed: Vec<Listed<'a>>,
     diagrams: Vec<Diagram<'a>>,
+    refuted: Vec<Refuted>,
 }
 
 /// On the places in `scope`, every reachable marking lies below a member.
@@ -83,6 +90,7 @@ impl<'a> Known<'a> {
             avoided: Vec::new(),
             listed: Vec::new(),
             diagrams: Vec::new(),
+            refuted: Vec::new(),
         }
     }
 
@@ -177,6 +185,117 @@ impl<'a> Known<'a> {
         Ok(())
     }
 
+    fn add_cases(&mut self, cases: &Cases, earlier: &[Part]) -> Checked {
+        let premises = cases::Premises {
+            earlier,
+            excludes: &|least| self.excludes(least),
+            lattice: &|weights| self.lattice(weights),
+        };
+        let refuted = cases::check(cases, &premises, self.limits)?;
+        self.refuted.push(refuted);
+        Ok(())
+    }
+
+    /// The value that a weighted sum starts with, and a divisor of all that changes it.
+    fn lattice(&self, weights: &[(usize, i128)]) -> Checked<(BigInt, BigInt)> {
+        let (mut start, mut divisor) = (BigInt::ZERO, BigInt::ZERO);
+        for &(p, weight) in weights {
+            let place = &self.net.places[p];
+            require(place.has_fixed_start(), || format!("'{}' has no fixed start", place.id))?;
+            start += BigInt::from(weight) * place.initial_least;
+        }
+        for t in self.changing(weights.iter().map(|entry| entry.0), false) {
+            let transition = &self.net.transitions[t];
+            let term = |&(p, n): &(usize, i128)| Some(BigInt::from(*entry(weights, p)?) * n);
+            let change = match transition.updates.iter().any(|u| entry(weights, u.place).is_some())
+            {
+                true => BigInt::from(1),
+                false => self.effects[t].iter().filter_map(term).sum(),
+            };
+            let finer = num_integer::Integer::gcd(&divisor, &change);
+            if finer != divisor && !self.never_leads(t, &[])? {
+                divisor = finer;
+            }
+        }
+        Ok((start, divisor))
+    }
+
+    /// Whether a case analysis has refuted the predicate.
+    fn refutes(&self, predicate: impl FnOnce() -> Predicate) -> bool {
+        let predicate = std::cell::LazyCell::new(predicate);
+        self.refuted.iter().any(|refuted| refuted.includes(&predicate))
+    }
+
+    fn check_unreachable(&self, condition: &Condition) -> Checked {
+        let predicate = condition.predicate()?;
+        let misses = |set: &Listed| {
+            let holds = |member: &Marking| {
+                predicate.holds(&|p| entry(member, p).copied().unwrap_or(Count::ZERO))
+            };
+            let all = vec![true; self.net.places.len()];
+            set.exact
+                && sets::check_initial_markings(self.net, &all, &set.index, self.limits).is_ok()
+                && !set.members.iter().any(holds)
+        };
+        let holds = self.refutes(|| predicate.clone())
+            || self.listed.iter().any(misses)
+            || self.excludes_all(Vec::new(), vec![&predicate.relaxed()])?;
+        require(holds, || "the invariant does not exclude the target".into())
+    }
+
+    /// Whether no reachable marking meets all of some monotone comparisons and predicates.
+    fn excludes_all<'p>(
+        &self,
+        mut atoms: Vec<&'p Comparison>,
+        mut open: Vec<&'p Predicate>,
+    ) -> Checked<bool> {
+        self.limits.check()?;
+        let mut choices = Vec::new();
+        while let Some(predicate) = open.pop() {
+            match predicate {
+                Predicate::Atom(atom) => atoms.push(atom),
+                Predicate::All(parts) => open.extend(parts),
+                Predicate::Any(parts) => choices.push((predicate, parts)),
+            }
+        }
+        if self.excludes_atoms(&atoms)? {
+            return Ok(true);
+        }
+        let each_case = |parts: &'p [Predicate], rest: &[&'p Predicate]| -> Checked<bool> {
+            for part in parts {
+                if !self.excludes_all(atoms.clone(), [rest, &[part]].concat())? {
+                    return Ok(false);
+                }
+            }
+            Ok(true)
+        };
+        for (_, parts) in &choices {
+            if each_case(parts, &[])? {
+                return Ok(true);
+            }
+        }
+        let rest: Vec<_> = choices.iter().skip(1).map(|choice| choice.0).collect();
+        require(rest.len() <= MOST_CHOICES, || "the target has too many cases".into())?;
+        Ok(!rest.is_empty() && each_case(choices[0].1, &rest)?)
+    }
+
+    fn excludes_atoms(&self, atoms: &[&Comparison]) -> Checked<bool> {
+        let count = |n: i128| u64::try_from(n).unwrap_or(u64::MAX);
+        let (mut least, mut sums) = (BTreeMap::new(), Vec::new());
+        for Comparison { weights, at_least } in atoms {
+            if let [(p, 1)] = weights[..] {
+                least.insert(p, count(*at_least).max(least.get(&p).copied().unwrap_or(0)));
+                continue;
+            }
+            // A weight past 64 bits would be understated, so its sum is left out.
+            let terms = weights.iter().map(|&(p, n)| Some((p, u64::try_from(n).ok()?)));
+            sums.extend(terms.collect::<Option<Vec<_>>>().map(|terms| (terms, *at_least)));
+        }
+        let demands = sums.iter().map(|(terms, total)| Demand { terms, total: *total }).collect();
+        let region = Region { least: least.into_iter().collect(), demands };
+        region.lies_within(|least| self.excludes(least), self.limits)
+    }
+
     /// The transitions that are not starved and can change, or else raise, one of the places.
     fn changing(&self, places: impl Iterator<Item = usize>, raising: bool) -> Vec<usize> {
         let changers = places.flat_map(|p| &self.changers[p]);
@@ -195,7 +314,8 @@ impl<'a> Known<'a> {
             transition.inhibitors.iter().any(|&(p, n)| entry(least, p).unwrap_or(&0) >= &n)
         };
         let excluded = |least: &[(usize, u64)]| inhibited(least) || self.excludes(least);
-        Region::before(transition, goal).lies_within(excluded, self.limits)
+        Ok(Region::before(transition, goal).lies_within(excluded, self.limits)?
+            || self.refutes(|| self.net.enabling(t)))
     }
 
     /// Whether one of the parts shows that no reachable marking covers `least`.
@@ -222,9 +342,8 @@ impl<'a> Known<'a> {
         })
     }
 
-    fn bounds_sum(&self, places: &[usize], tokens: &BigInt) -> Checked<bool> {
-        let places: Vec<_> =
-            places.iter().copied().filter(|&p| self.ceiling[p] != Some(0)).collect();
+    fn bounds_sum(&self, all: &[usize], tokens: &BigInt) -> Checked<bool> {
+        let places: Vec<_> = all.iter().copied().filter(|&p| self.ceiling[p] != Some(0)).collect();
         let by_inequality = |&(i, _): &(usize, &BigInt)| {
             let weights = places.iter().map(|&p| entry(&self.weights[p], i));
             weights.min().flatten().is_some_and(|&least| *self.bounds[i] < least * (tokens + 1))
@@ -245,6 +364,9 @@ impl<'a> Known<'a> {
             return Ok(true);
         }
         let Some(most) = tokens.to_u64() else { return Ok(false) };
+        if self.refutes(|| Predicate::at_least(all.iter().map(|&p| (p, 1)), i128::from(most) + 1)) {
+            return Ok(true);
+        }
         let terms: Vec<_> = places.iter().map(|&p| (p, 1)).collect();
         let demands = vec![Demand { terms: &terms, total: i128::from(most) + 1 }];
         Region { least: Vec::new(), demands }.lies_within(|least| self.excludes(least), self.limits)
@@ -275,13 +397,15 @@ impl<'a> Known<'a> {
         match fact {
             Fact::Uncoverable(target) => target.iter().try_for_each(|alternative| {
                 self.limits.check()?;
-                require(self.excludes(alternative), || {
-                    "the invariant does not exclude the target".into()
-                })
+                require(
+                    self.excludes(alternative) || self.refutes(|| Predicate::covering(alternative)),
+                    || "the invariant does not exclude the target".into(),
+                )
             }),
             Fact::AtMost { places, tokens } => require(self.bounds_sum(places, &tokens.0)?, || {
                 format!("the invariant does not bound the places by {}", tokens.0)
             }),
+            Fact::Unreachable(condition) => self.check_unreachable(condition),
             Fact::Dead(transitions) => transitions.iter().try_for_each(|&t| self.check_dead(t)),
             Fact::Stable(places) => {
                 let unsure = places.iter().copied().filter(|&p| !self.excludes(&[(p, 1)]));

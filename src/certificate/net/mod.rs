@@ -3,6 +3,8 @@
 //! Places are those of [`Net::without_capacities`]: the net's own, then one for the room that is
 //! left in each place with a capacity. The two nets have the same runs.
 
+mod cases;
+mod condition;
 mod covering;
 mod diagram;
 mod evidence;
@@ -16,11 +18,11 @@ mod summary;
 
 use std::io::{self, Write};
 
+pub(crate) use condition::{Cases, Condition, Literal, Nogood, Reason, Term};
 pub(crate) use evidence::{
     Covering, Fact, Inequality, Layer, Node, Part, Proof, Run, Step, Target,
 };
 pub(crate) use names::with_ids;
-pub(crate) use sets::sensitive_places;
 
 use super::envelope::{self, Fingerprint};
 use super::failure::{Checked, Failure, require};
@@ -48,7 +50,20 @@ pub(crate) fn write(out: &mut dyn Write, net: &Net, proofs: &[Proof]) -> io::Res
     let completed = net.without_capacities();
     let named: Checked<Vec<_>> = proofs.iter().map(|p| names::with_ids(&completed, p)).collect();
     let named = named.map_err(|_| io::Error::other("the evidence is not about this net"))?;
-    envelope::write(out, &fingerprint(net), &named)
+    let is_first_version = |proof: &Proof| {
+        let is_new = |fact: &Fact| matches!(fact, Fact::Reachable(_) | Fact::Unreachable(_));
+        let parts = if let Proof::Invariant { parts, .. } = proof { &parts[..] } else { &[] };
+        !proof.shows().iter().any(is_new) && !parts.iter().any(|p| matches!(p, Part::Cases(_)))
+    };
+    let version = if proofs.iter().all(is_first_version) { 1 } else { 2 };
+    envelope::write(out, version, &fingerprint(net), &named)
+}
+
+/// The text of the certificate file, unless there is no proof.
+pub(crate) fn text(net: &Net, proofs: &[Proof]) -> Option<String> {
+    let mut text = Vec::new();
+    write(&mut text, net, Some(proofs).filter(|proofs| !proofs.is_empty())?).ok()?;
+    String::from_utf8(text).ok()
 }
 
 /// Reads a certificate file and checks it. The proofs that come back hold.

@@ -3,6 +3,7 @@
 
 use std::collections::HashMap;
 
+use super::condition::{Cases, Condition, Term};
 use super::evidence::{Covering, Fact, Inequality, Layer, Node, Part, Proof, Run, Step};
 use crate::certificate::failure::{Checked, Failure, require};
 use crate::certificate::number::Int;
@@ -102,11 +103,35 @@ impl<A, B> Renaming<'_, A, B> {
             Fact::AtMost { places, tokens } => {
                 Fact::AtMost { places: self.places(places)?, tokens: tokens.clone() }
             }
+            Fact::Reachable(condition) => Fact::Reachable(self.condition(condition)?),
+            Fact::Unreachable(condition) => Fact::Unreachable(self.condition(condition)?),
             Fact::Unbounded(places) => Fact::Unbounded(self.places(places)?),
             Fact::Changes(places) => Fact::Changes(self.places(places)?),
             Fact::Stable(places) => Fact::Stable(self.places(places)?),
             Fact::Fires(transitions) => Fact::Fires(each(transitions, |t| self.transition(t))?),
             Fact::Dead(transitions) => Fact::Dead(each(transitions, |t| self.transition(t))?),
+        })
+    }
+
+    fn condition(&self, condition: &Condition<A>) -> Checked<Condition<B>> {
+        Ok(match condition {
+            Condition::Sum { weights, at_least } => {
+                let weights = self.vector(weights, Some(&Int::default()))?;
+                Condition::Sum { weights, at_least: at_least.clone() }
+            }
+            Condition::All(parts) => Condition::All(each(parts, |part| self.condition(part))?),
+            Condition::Any(parts) => Condition::Any(each(parts, |part| self.condition(part))?),
+        })
+    }
+
+    fn term(&self, term: &Term<A>) -> Checked<Term<B>> {
+        Ok(match term {
+            Term::Sum { weights, at_least } => {
+                let weights = self.vector(weights, Some(&Int::default()))?;
+                Term::Sum { weights, at_least: at_least.clone() }
+            }
+            Term::All(literals) => Term::All(literals.clone()),
+            Term::Any(literals) => Term::Any(literals.clone()),
         })
     }
 
@@ -128,6 +153,10 @@ impl<A, B> Renaming<'_, A, B> {
                 sum_of: inequality.sum_of.clone(),
                 divisor: inequality.divisor.clone(),
             }),
+            Part::Cases(Cases { terms, nogoods }) => {
+                let terms = each(terms, |term| self.term(term))?;
+                Part::Cases(Cases { terms, nogoods: nogoods.clone() })
+            }
             Part::Avoids(basis) => Part::Avoids(self.vectors(basis, &0)?),
             Part::Below { places, ideals } => Part::Below {
                 places: self.places(places)?,

@@ -158,10 +158,14 @@ impl Replay<'_> {
         let mut contents = Contents::default();
         contents.gather(steps)?;
         let transitions = || contents.transitions.iter().map(|&t| &self.net.transitions[t]);
-        if transitions().any(|transition| !transition.updates.is_empty()) {
+        let updates = || transitions().flat_map(|transition| &transition.updates);
+        let sources = updates().flat_map(|update| &update.terms).map(|term| term.0);
+        let mut updated = updates().map(|update| update.place).chain(sources);
+        // Updates that see the same counts in every round do the same in every round.
+        if updated.any(|p| before[p] < self.marking[p]) {
             let increasing = transitions().all(|t| t.class() <= Class::StronglyIncreasing);
             require(increasing && self.net.class() <= Class::Monotone, || {
-                "a loop with affine updates pumps only if it is strongly increasing".into()
+                "a loop that fills what it updates pumps only if it is strongly increasing".into()
             })?;
         }
         let tested: BTreeSet<_> =
@@ -189,6 +193,11 @@ impl Replay<'_> {
                 let met = |&(p, n): &(usize, u64)| marking[p] >= Amount::new(n);
                 let covers = target.iter().any(|alternative| alternative.iter().all(met));
                 require(covers, || "the run ends without covering the target".into())
+            }
+            Fact::Reachable(condition) => {
+                require(concrete, || "a run to a target may not hold ω".into())?;
+                let count = |p: usize| marking[p].finite().cloned().unwrap_or_default();
+                require(condition.holds(&count), || "the run ends outside the target".into())
             }
             Fact::AtLeast { places, tokens } => {
                 let enough = sum(places).is_none_or(|sum| !(sum - &tokens.0).is_negative());

@@ -14,7 +14,7 @@ pub(super) type Marking = Vec<(usize, Count)>;
 const PARALLEL_FROM: usize = 512;
 
 /// The places where more tokens can disable one of `transitions`, at once or by way of an update.
-pub(crate) fn sensitive_places<'a>(
+fn sensitive_places<'a>(
     net: &Net,
     transitions: impl IntoIterator<Item = &'a Transition>,
 ) -> Vec<bool> {
@@ -142,7 +142,14 @@ pub(super) fn check_closed(
 ) -> Checked {
     let live: Vec<_> = live.map(|t| &net.transitions[t]).collect();
     match reading {
-        Reading::Exact => check_initial_markings(net, &live, index, limits)?,
+        Reading::Exact => {
+            check_initial_markings(
+                net,
+                &sensitive_places(net, live.iter().copied()),
+                index,
+                limits,
+            )?;
+        }
         Reading::Ideal { scope } => {
             let mut initial = largest_initial(net);
             initial.retain(|entry| scope[entry.0]);
@@ -182,13 +189,12 @@ pub(super) fn largest_initial(net: &Net) -> Marking {
 }
 
 /// Counts through the initial counts of the sensitive places. It ends at the first that is missing.
-fn check_initial_markings(
+pub(super) fn check_initial_markings(
     net: &Net,
-    live: &[&Transition],
+    sensitive: &[bool],
     index: &Downward,
     limits: &Limits,
 ) -> Checked {
-    let sensitive = sensitive_places(net, live.iter().copied());
     let least = |p: usize| Count::Finite(net.places[p].initial_least);
     let mut marking = net.initial_marking();
     (0..marking.len()).filter(|&p| sensitive[p]).for_each(|p| marking[p] = least(p));

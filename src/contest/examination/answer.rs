@@ -1,8 +1,9 @@
-//! The questions of the Model Checking Contest that coverability decides, and their answers.
+//! The questions of the Model Checking Contest that are answered here, and their answers.
 
 use num_bigint::BigUint;
 
 use crate::order::Count;
+use crate::solve::Technique;
 
 /// A kind of question, under the contest's name for it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
@@ -18,6 +19,14 @@ pub(crate) enum Examination {
     StableMarking,
     /// The numbers of markings and firings, and the most tokens in a place and in a marking
     StateSpace,
+    /// Whether each formula over token counts holds in some reachable marking, or in all
+    ReachabilityCardinality,
+    /// The same for formulas over enabled transitions
+    ReachabilityFireability,
+    /// Whether some reachable marking enables nothing
+    ReachabilityDeadlock,
+    /// Whether every transition can fire again from every reachable marking
+    Liveness,
 }
 
 impl Examination {
@@ -28,7 +37,20 @@ impl Examination {
             Self::QuasiLiveness => "QuasiLiveness",
             Self::StableMarking => "StableMarking",
             Self::StateSpace => "StateSpace",
+            Self::ReachabilityCardinality => "ReachabilityCardinality",
+            Self::ReachabilityFireability => "ReachabilityFireability",
+            Self::ReachabilityDeadlock => "ReachabilityDeadlock",
+            Self::Liveness => "Liveness",
         }
+    }
+
+    /// The file beside the net that holds its formulas, if it has any.
+    pub fn file(self) -> Option<String> {
+        let has_formulas = matches!(
+            self,
+            Self::UpperBounds | Self::ReachabilityCardinality | Self::ReachabilityFireability
+        );
+        has_formulas.then(|| format!("{}.xml", self.name()))
     }
 }
 
@@ -46,51 +68,9 @@ impl From<Count> for Value {
     }
 }
 
-/// The four numbers of a finite state space, in the order of [`Census::IDS`].
-#[derive(Clone, Debug)]
-pub(super) struct Census(pub [BigUint; 4]);
-
-impl Census {
-    pub const IDS: [&str; 4] =
-        ["STATES", "TRANSITIONS", "MAX_TOKEN_IN_PLACE", "MAX_TOKEN_PER_MARKING"];
-}
-
-/// A method that an answer rests on.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) enum Technique {
-    InitialState,
-    RandomWalk,
-    ParikhWalk,
-    DirectedSearch,
-    BestFirstSearch,
-    Explicit,
-    Topological,
-    StateEquation,
-    BackwardSearch,
-    CoverabilityTree,
-    DecisionDiagrams,
-    Certificate,
-}
-
-impl Technique {
-    /// Its word in the contest's output lines.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::InitialState => "INITIAL_STATE",
-            Self::RandomWalk => "RANDOM_WALK",
-            Self::ParikhWalk => "PARIKH_WALK",
-            Self::DirectedSearch => "DIRECTED_SEARCH",
-            Self::BestFirstSearch => "BEST_FIRST_SEARCH",
-            Self::Explicit => "EXPLICIT",
-            Self::Topological => "TOPOLOGICAL",
-            Self::StateEquation => "STATE_EQUATION",
-            Self::BackwardSearch => "BACKWARD_SEARCH",
-            Self::CoverabilityTree => "COVERABILITY_TREE",
-            Self::DecisionDiagrams => "DECISION_DIAGRAMS",
-            Self::Certificate => "CERTIFICATE",
-        }
-    }
-}
+/// The formulas of StateSpace.
+pub(super) const STATE_SPACE: [&str; 4] =
+    ["STATES", "TRANSITIONS", "MAX_TOKEN_IN_PLACE", "MAX_TOKEN_PER_MARKING"];
 
 /// What is proved of one formula.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -100,7 +80,7 @@ pub(crate) struct Answer {
     pub value: Option<Value>,
     /// For a bound: the least and the most that it can be. ω is no limit.
     pub interval: Option<(Count, Count)>,
-    /// The id of the unsafe place, the dead transition or the stable place that decides it.
+    /// The id of the unsafe place, the dead or dying transition, or the stable place that decides it.
     pub example: Option<String>,
     /// Sorted, and empty while nothing is known.
     pub techniques: Vec<Technique>,

@@ -1,89 +1,130 @@
-//! From the board to a certificate, and from a checked certificate back to the board.
+//! From the facts to a certificate, and from a checked certificate back to the facts.
 
-use super::answer::{Examination, Technique, Value};
-use super::board::{Board, Fate, Sum};
-use super::evidence::Evidence;
-use super::trail::Witness;
-use super::verdicts::answers;
-use crate::certificate::Int;
-use crate::certificate::net::{Fact, Proof};
+use super::answer::{Answer, Examination, Value};
+use super::goals::{Change, Sitting};
+use crate::certificate::net::{Condition, Fact, Proof};
 use crate::order::Count;
+use crate::solve::{Facts, Fate, Sum, Technique};
 
-/// The proofs of the answers, and of both ends of each interval that is still open.
-pub(super) fn of(board: &mut Board) -> Vec<Proof> {
-    let Evidence { parts, runs } = board.evidence.take().unwrap_or_default();
-    let verdict = answers(board).pop().and_then(|answer| answer.value);
-    let run = |shows, witness: &Witness| Some(Proof::Run { shows, run: witness.run(board.net)? });
-    let witness = |sum: &Sum| run(vec![at_least(sum)], &sum.witness);
-    let invariant =
-        |shows: Vec<Fact>| (!shows.is_empty()).then_some(Proof::Invariant { shows, parts });
-    let ceilings = || board.sums.iter().filter_map(at_most).collect();
-    let first_never = |fates: &[Fate]| Vec::from_iter(fates.iter().position(|&f| f == Fate::Never));
-    match (board.examination, verdict) {
-        (Examination::UpperBounds, _) => {
-            board.sums.iter().filter_map(witness).chain(invariant(ceilings())).collect()
-        }
-        (_, None) => Vec::new(),
-        (Examination::StateSpace, Some(Value::Number(_))) => Vec::new(),
-        (Examination::OneSafe, Some(Value::Truth(false))) | (Examination::StateSpace, _) => {
-            Vec::from_iter(board.sums.iter().max_by_key(|sum| sum.lower).and_then(witness))
-        }
-        (Examination::OneSafe, _) => Vec::from_iter(invariant(ceilings())),
-        (Examination::QuasiLiveness, Some(Value::Truth(false))) => {
-            Vec::from_iter(invariant(vec![Fact::Dead(first_never(&board.firing))]))
-        }
-        (Examination::StableMarking, Some(Value::Truth(true))) => {
-            Vec::from_iter(invariant(vec![Fact::Stable(first_never(&board.change))]))
-        }
-        _ => runs.into_iter().filter_map(|(shows, witness)| run(shows, &witness)).collect(),
-    }
-}
+const BY: Technique = Technique::Certificate;
 
-fn at_least(sum: &Sum) -> Fact {
-    let places = sum.formula.places.clone();
-    match sum.lower {
-        Count::Finite(tokens) => Fact::AtLeast { places, tokens: Int::new(tokens) },
-        Count::Omega => Fact::Unbounded(places),
-    }
-}
-
-fn at_most(sum: &Sum) -> Option<Fact> {
-    Some(Fact::AtMost { places: sum.formula.places.clone(), tokens: Int::new(sum.upper.finite()?) })
-}
-
-/// Puts a fact that the checker has accepted on the board.
-pub(super) fn accept(board: &mut Board, fact: &Fact) {
-    const BY: Technique = Technique::Certificate;
-    let within = |few: &[usize], many: &[usize]| few.iter().all(|p| many.binary_search(p).is_ok());
-    let sorted = |places: &[usize]| {
-        let mut places = places.to_vec();
-        places.sort_unstable();
-        places
-    };
-    let reach = |board: &mut Board, places: &[usize], value| {
-        for sum in 0..board.sums.len() {
-            if within(places, &board.sums[sum].formula.places) {
-                board.reach(sum, value, Witness::Absent, BY);
+impl Sitting<'_> {
+    /// The proofs of the answers that have any, and of both ends of each interval that is still open.
+    pub fn proofs(&self, facts: &Facts, answers: &[Answer]) -> Vec<Proof> {
+        let ceilings =
+            || facts.invariant_proof(facts.sums.iter().filter_map(Sum::upper_fact).collect());
+        let highest = || facts.sums.iter().max_by_key(|sum| sum.lower).and_then(Sum::lower_proof);
+        let is_never = |group: &&(Vec<usize>, crate::solve::Finding)| group.1.fate == Fate::Never;
+        let dead_group = || {
+            facts.invariant_proof(Vec::from_iter(
+                facts.groups.iter().find(is_never).map(|g| Fact::Dead(g.0.clone())),
+            ))
+        };
+        let reached = || {
+            (0..self.targets.len())
+                .filter_map(|target| facts.reaching_proof(target, &self.targets[target]))
+        };
+        let excluded = || {
+            let never =
+                self.targets.iter().zip(&facts.targets).filter(|pair| pair.1.1.fate == Fate::Never);
+            facts.invariant_proof(
+                never.map(|pair| Fact::Unreachable(Condition::from(pair.0))).collect(),
+            )
+        };
+        let fired = || facts.firing_proofs().iter().cloned().chain(reached()).collect();
+        let is = |truth: bool| {
+            answers.first().is_some_and(|first| first.value == Some(Value::Truth(truth)))
+        };
+        match self.request.examination {
+            Examination::UpperBounds => {
+                facts.sums.iter().filter_map(Sum::lower_proof).chain(ceilings()).collect()
             }
+            Examination::StateSpace if facts.is_unbounded() => Vec::from_iter(highest()),
+            Examination::OneSafe if is(false) => Vec::from_iter(highest()),
+            Examination::OneSafe if is(true) => Vec::from_iter(ceilings()),
+            Examination::QuasiLiveness if is(true) => fired(),
+            Examination::QuasiLiveness | Examination::Liveness if is(false) => {
+                Vec::from_iter(dead_group().or_else(|| reached().next()))
+            }
+            Examination::StableMarking if is(false) => fired(),
+            Examination::StableMarking if is(true) => {
+                let stable = self
+                    .changes
+                    .iter()
+                    .position(|change| change.finding(facts).fate == Fate::Never);
+                Vec::from_iter(match stable.map(|at| (self.changes[at], &self.nodes[at].members)) {
+                    Some((Change::Group(_), places)) if places.len() == 1 => {
+                        facts.invariant_proof(vec![Fact::Stable(places.clone().collect())])
+                    }
+                    _ => dead_group().or_else(excluded),
+                })
+            }
+            Examination::ReachabilityCardinality
+            | Examination::ReachabilityFireability
+            | Examination::ReachabilityDeadlock => reached().chain(excluded()).collect(),
+            _ => Vec::new(),
         }
-    };
-    match fact {
-        Fact::Unbounded(places) => reach(board, places, Count::Omega),
-        Fact::AtLeast { places, tokens } => {
-            u64::try_from(&tokens.0).into_iter().for_each(|n| reach(board, places, n.into()));
-        }
-        Fact::AtMost { places, tokens } => {
-            let (places, Ok(most)) = (sorted(places), u64::try_from(&tokens.0)) else { return };
-            for sum in 0..board.sums.len() {
-                if within(&board.sums[sum].formula.places, &places) {
-                    board.cap(sum, most, BY);
+    }
+
+    /// Adds a fact that the checker has accepted.
+    pub fn accept(&self, facts: &mut Facts, fact: &Fact) {
+        let within =
+            |few: &[usize], many: &[usize]| few.iter().all(|p| many.binary_search(p).is_ok());
+        let reach = |facts: &mut Facts, places: &[usize], value| {
+            for sum in 0..facts.sums.len() {
+                if within(places, &facts.sums[sum].places) {
+                    facts.reach(sum, value, BY, || None);
                 }
             }
+        };
+        let matching = |condition: &Condition| {
+            let predicate = condition.predicate().ok();
+            (0..self.targets.len())
+                .filter(move |&target| Some(&self.targets[target]) == predicate.as_ref())
+        };
+        let changes = |places: &[usize]| {
+            let alone =
+                self.nodes.iter().zip(&self.changes).filter(|pair| pair.0.members.len() == 1);
+            Vec::from_iter(
+                alone.filter(|pair| places.contains(&pair.0.members.start)).map(|pair| *pair.1),
+            )
+        };
+        match fact {
+            Fact::Unbounded(places) => reach(facts, places, Count::Omega),
+            Fact::AtLeast { places, tokens } => {
+                u64::try_from(&tokens.0).into_iter().for_each(|n| reach(facts, places, n.into()));
+            }
+            Fact::AtMost { places, tokens } => {
+                for sum in 0..facts.sums.len() {
+                    if let (true, Ok(most)) =
+                        (within(&facts.sums[sum].places, places), u64::try_from(&tokens.0))
+                    {
+                        facts.cap(sum, most, BY);
+                    }
+                }
+            }
+            Fact::Fires(transitions) => facts.observe(transitions, BY, || None),
+            Fact::Dead(transitions) => transitions.iter().for_each(|&t| facts.rule_out(t, BY)),
+            Fact::Reachable(condition) => {
+                matching(condition).for_each(|target| facts.hit(target, BY, None))
+            }
+            Fact::Unreachable(condition) => {
+                matching(condition).for_each(|target| facts.exclude(target, BY))
+            }
+            Fact::Changes(places) => changes(places).into_iter().for_each(|change| match change {
+                Change::Target(target) => facts.hit(target, BY, None),
+                Change::Group(group) => {
+                    (facts.groups[group].1.fate, facts.groups[group].1.by) =
+                        (Fate::Happens, Some(BY))
+                }
+            }),
+            Fact::Stable(places) => changes(places).into_iter().for_each(|change| match change {
+                Change::Target(target) => facts.exclude(target, BY),
+                Change::Group(group) => {
+                    facts.groups[group].0.clone().into_iter().for_each(|t| facts.rule_out(t, BY))
+                }
+            }),
+            Fact::Coverable(_) | Fact::Uncoverable(_) => {}
         }
-        Fact::Fires(transitions) => board.observe(transitions, &[], || Witness::Absent, BY),
-        Fact::Changes(places) => board.observe(&[], places, || Witness::Absent, BY),
-        Fact::Dead(transitions) => transitions.iter().for_each(|&t| board.rule_out(t, BY)),
-        Fact::Stable(places) => places.iter().for_each(|&place| board.hold_steady(place, BY)),
-        Fact::Coverable(_) | Fact::Uncoverable(_) => {}
     }
 }

@@ -32,15 +32,15 @@ pub(in crate::karp_miller) fn count_firings(
     tasks(store).map(count).sum()
 }
 
-/// The largest sum, over all markings, of the first `places` places.
+/// The largest sum of `places` over all labels, whose ω's are not looked at.
 pub(in crate::karp_miller) fn most_tokens(
     store: &Store,
-    places: usize,
+    places: &[usize],
     limits: &Limits,
 ) -> Result<u128, Stop> {
     let words = store.layout.words();
     let mut masks = vec![[0u64; 64]; words];
-    for field in (0..places).map(|p| store.layout.value_field(p)) {
+    for field in places.iter().map(|&p| store.layout.value_field(p)) {
         (0..field.width())
             .for_each(|bit| masks[field.word as usize][bit as usize] |= 1 << (field.shift + bit));
     }

@@ -136,12 +136,15 @@ impl Simplex {
         self.columns.len() - self.rows.len()
     }
 
-    /// Adds the constraint Σ rows ≥ `floor`.
-    pub fn add_sum_of_rows(&mut self, rows: &[usize], floor: f64) {
-        let (row, variable) = (self.rows.len(), self.columns.len());
+    /// Adds the constraint Σ factor·variable ≥ `floor`, and returns its variable.
+    pub fn add_row(&mut self, terms: impl Iterator<Item = (usize, f64)>, floor: f64) -> usize {
+        let (row, variable, width) = (self.rows.len(), self.columns.len(), self.width());
         self.sums.reset(variable + 1);
-        for &(column, value) in rows.iter().flat_map(|&row| &self.rows[row]) {
-            self.sums.add(column, value);
+        for (term, factor) in terms {
+            match term.checked_sub(width) {
+                Some(row) => self.rows[row].iter().for_each(|e| self.sums.add(e.0, factor * e.1)),
+                None => self.sums.add(term, factor),
+            }
         }
         let mut entries = Entries::new();
         self.work += self.sums.drain_into(&mut entries);
@@ -157,6 +160,11 @@ impl Simplex {
         self.position.push(row);
         self.basis.push(variable);
         self.stale = Stale::ALL;
+        variable
+    }
+
+    pub fn bounds(&self, variable: usize) -> (f64, f64) {
+        self.bounds[variable]
     }
 
     pub fn set_bounds(&mut self, variable: usize, least: f64, most: f64) {

@@ -4,24 +4,27 @@ use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::json;
 
 use super::Report;
-use crate::karp_miller::{Construction, Marking, Tree};
+use crate::analysis::{Analysis, Pump};
+use crate::karp_miller::{Construction, Marking};
 use crate::net::Net;
 use crate::report::bounds;
+use crate::report::evidence::Wording;
 
 impl Serialize for Report<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let Self { net, tree, .. } = *self;
+        let Self { net, analysis, tree, .. } = *self;
         let mut shape = json!({
-            "construction": match self.construction {
-                Construction::Pruned => "pruned",
-                Construction::Full => "full",
-                Construction::Graph => "graph",
-            },
-            "accelerated": tree.is_accelerated(),
-            "nodes": tree.node_count(),
-            "longest_branch": tree.height(),
-            "accelerations": tree.accelerated_nodes(),
-        });
+                   "construction": match self.construction {
+                       Construction::Pruned => "pruned",
+                       Construction::Full => "full",
+                       Construction::Graph => "graph",
+                   },
+                   "accelerated": tree.is_accelerated(),
+                   "nodes": tree.node_count(),
+                   "longest_branch": tree.height(),
+                   "accelerations": tree.accelerated_nodes(),
+        "complete": tree.stop().is_none(),
+               });
         if let Some(graph) = tree.graph() {
             let components = self.components();
             shape["edges"] = json!(graph.edge_count());
@@ -35,13 +38,31 @@ impl Serialize for Report<'_> {
         map.serialize_entry("places", &net.places.len())?;
         map.serialize_entry("transitions", &net.transitions.len())?;
         map.serialize_entry("tree", &shape)?;
-        map.serialize_entry("bounded", &tree.is_bounded())?;
-        let place_bounds: Vec<_> = tree.place_bounds().iter().enumerate().collect();
+        map.serialize_entry("markings", &analysis.markings().map(count))?;
+        let wording = Wording::new(net);
+        let pump = |pump: &Pump| {
+            let places = Vec::from_iter(pump.places().iter().map(|&p| net.places[p].id()));
+            json!({"places": places, "run": wording.run_json(&pump.run().0)})
+        };
+        map.serialize_entry("pumps", &Vec::from_iter(analysis.pumps().iter().map(pump)))?;
+        map.serialize_entry("bounded", &analysis.is_bounded())?;
+        let place_bounds: Vec<_> = analysis.place_bounds().iter().enumerate().collect();
         map.serialize_entry("place_bounds", &ById(net, place_bounds))?;
-        map.serialize_entry("dead_transitions", &tree.dead_transitions().map(ids))?;
-        map.serialize_entry("covering_size", &tree.covering_size())?;
+        let open = analysis
+            .place_intervals()
+            .iter()
+            .enumerate()
+            .filter(|entry| entry.1.start() < entry.1.end());
+        let open = open
+            .map(|(p, range)| (p, json!({"lower": range.start(), "upper": range.end().finite()})));
+        map.serialize_entry("place_intervals", &ById(net, open.collect()))?;
+        map.serialize_entry("dead_transitions", &analysis.dead_transitions().map(ids))?;
+        map.serialize_entry("covering_size", &analysis.covering_size().as_ref().map(count))?;
         if self.list_covering {
-            map.serialize_entry("covering", &tree.covering_size().map(|_| CoveringSet(net, tree)))?;
+            map.serialize_entry(
+                "covering",
+                &analysis.covering().map(|_| CoveringSet(net, analysis)),
+            )?;
         }
         if let Some(assessment) = self.bounds {
             let none = || json!({"bad": null, "controlled": null, "within": null});
@@ -50,6 +71,11 @@ impl Serialize for Report<'_> {
         map.serialize_entry("seconds", &self.time.as_secs_f64())?;
         map.end()
     }
+}
+
+/// A number, or a decimal string past 64 bits.
+fn count(count: &num_bigint::BigUint) -> serde_json::Value {
+    u64::try_from(count).map_or_else(|_| json!(count.to_string()), |count| json!(count))
 }
 
 /// An object from the ids of places to values.
@@ -62,7 +88,7 @@ impl<T: Serialize> Serialize for ById<'_, T> {
 }
 
 /// Written one marking at a time, since there may be millions.
-struct CoveringSet<'a>(&'a Net, &'a Tree);
+struct CoveringSet<'a>(&'a Net, &'a Analysis);
 
 impl Serialize for CoveringSet<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {

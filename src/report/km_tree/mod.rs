@@ -5,7 +5,10 @@ mod text;
 
 use std::time::Duration;
 
+pub(crate) use text::headline;
+
 use super::text::{counted, grouped};
+use crate::analysis::Analysis;
 use crate::karp_miller::{self, Audited, Construction, Tree};
 use crate::limits::Stop;
 use crate::net::Net;
@@ -14,11 +17,14 @@ use crate::sequence::Assessment;
 /// One run, ready to be printed.
 pub(crate) struct Report<'a> {
     pub net: &'a Net,
+    pub analysis: &'a Analysis,
     pub tree: &'a Tree,
     pub construction: Construction,
     pub stop: Option<Stop>,
     pub time: Duration,
     pub list_covering: bool,
+    /// Whether the first line has been printed already.
+    pub is_announced: bool,
     /// `Some(None)` if bounds were asked for and the theory gives none for this net.
     pub bounds: Option<Option<&'a Assessment>>,
 }

@@ -4,6 +4,7 @@ use std::io::{self, Write};
 
 use super::Report;
 use crate::karp_miller::Construction;
+use crate::net::Net;
 use crate::order::Count;
 use crate::report::bounds::{self, row};
 use crate::report::text::{counted, grouped, listed, quoted};
@@ -20,24 +21,44 @@ fn marking_text(marking: &[(usize, Count)], places: &[String]) -> String {
     if entries.is_empty() { "(no tokens)".into() } else { entries.join(" ") }
 }
 
+/// The verdict, given whether the net is bounded and the largest bound of a place.
+fn verdict(bounded: Option<bool>, peak: Option<Count>) -> String {
+    match (bounded, peak) {
+        (None, _) => "may be bounded or not: unknown.".into(),
+        (Some(false), _) => "is unbounded.".into(),
+        (Some(true), None) => "is bounded.".into(),
+        (Some(true), Some(most)) if most > Count::Finite(1) => {
+            format!("is bounded, by {} tokens in a place.", grouped(most))
+        }
+        (Some(true), Some(_)) => "is bounded, and safe.".into(),
+    }
+}
+
+/// The first line.
+pub(crate) fn headline(net: &Net, bounded: Option<bool>, peak: Option<Count>) -> String {
+    let name = if net.name.is_empty() { "The net" } else { &net.name };
+    let (places, transitions) =
+        (counted(net.places.len(), "place"), counted(net.transitions.len(), "transition"));
+    format!("{name} ({places}, {transitions}) {}", verdict(bounded, peak))
+}
+
 impl Report<'_> {
     pub fn write_text(&self, out: &mut dyn Write) -> io::Result<()> {
-        let Self { net, tree, .. } = self;
+        let Self { net, analysis, .. } = self;
         let places: Vec<String> = net.place_labels().into_iter().map(quoted).collect();
-        let size = format!(
-            "{}, {}",
-            counted(places.len(), "place"),
-            counted(net.transitions.len(), "transition")
-        );
-        let name = if net.name.is_empty() { "The net" } else { &net.name };
-        writeln!(out, "{name} ({size}) {}", self.verdict())?;
+        if !self.is_announced {
+            writeln!(out, "{}", headline(net, analysis.is_bounded(), self.peak()))?;
+        }
         if let Some(stop) = self.stop {
             row(out, "incomplete", format_args!("stopped by {stop}"))?;
         }
         self.write_place_bounds(out, &places)?;
         let transitions = net.transition_labels();
-        let dead = match tree.dead_transitions() {
-            None => "unknown".into(),
+        let dead = match analysis.dead_transitions() {
+            None => match Vec::from_iter(analysis.proved_dead().map(|t| quoted(transitions[t]))) {
+                dead if dead.is_empty() => "unknown".into(),
+                dead => format!("{}; others unknown", listed(dead, LISTED)),
+            },
             Some(dead) if dead.is_empty() => "no transition".into(),
             Some(dead) => {
                 let names = dead.iter().map(|&t| quoted(transitions[t]));
@@ -45,6 +66,9 @@ impl Report<'_> {
             }
         };
         row(out, "dead", dead)?;
+        if let Some(markings) = analysis.markings().filter(|_| self.tree.stop().is_some()) {
+            row(out, "reachable", counted(markings, "marking"))?;
+        }
         self.write_covering(out, &places)?;
         self.write_tree(out)?;
         match self.bounds {
@@ -58,26 +82,36 @@ impl Report<'_> {
     }
 
     pub(in crate::report) fn verdict(&self) -> String {
-        match (self.tree.is_bounded(), self.tree.place_bounds().iter().flatten().max()) {
-            (None, _) => "may be bounded or not: unknown.".into(),
-            (Some(false), _) => "is unbounded.".into(),
-            (Some(true), Some(&most)) if most > Count::Finite(1) => {
-                format!("is bounded, by {} tokens in a place.", grouped(most))
-            }
-            (Some(true), _) => "is bounded, and safe.".into(),
-        }
+        verdict(self.analysis.is_bounded(), self.peak())
+    }
+
+    /// The largest bound of a place, if it is known.
+    fn peak(&self) -> Option<Count> {
+        let intervals = self.analysis.place_intervals();
+        let peak = intervals.iter().map(|range| *range.start()).max().unwrap_or(Count::ZERO);
+        intervals.iter().all(|range| *range.end() <= peak).then_some(peak)
     }
 
     /// The places by their bound, from the largest.
     fn write_place_bounds(&self, out: &mut dyn Write, places: &[String]) -> io::Result<()> {
-        let mut by_bound: Vec<_> = self.tree.place_bounds().iter().zip(places).collect();
-        by_bound.sort_by_key(|&(bound, _)| std::cmp::Reverse(bound));
+        let mut by_bound: Vec<_> = self
+            .analysis
+            .place_intervals()
+            .iter()
+            .map(|range| (*range.start(), *range.end()))
+            .zip(places)
+            .collect();
+        by_bound.sort_by_key(|&((lower, upper), _)| {
+            std::cmp::Reverse((lower.is_omega(), upper, lower))
+        });
         let mut groups = by_bound.chunk_by(|a, b| a.0 == b.0);
         for group in groups.by_ref().take(LISTED / 2) {
             let label = match group[0].0 {
-                None => "unknown".into(),
-                Some(Count::Omega) => "unbounded".into(),
-                Some(Count::Finite(n)) => format!("at most {}", grouped(n)),
+                (Count::Omega, _) => "unbounded".into(),
+                (lower, upper) if lower == upper => format!("at most {}", grouped(upper)),
+                (Count::ZERO, Count::Omega) => "unknown".into(),
+                (lower, Count::Omega) => format!("{} or more", grouped(lower)),
+                (lower, upper) => format!("{} to {}", grouped(lower), grouped(upper)),
             };
             let fitting = group.iter().scan(0, |width, entry| {
                 *width += entry.1.chars().count() + 2;
@@ -96,23 +130,16 @@ impl Report<'_> {
     }
 
     fn write_covering(&self, out: &mut dyn Write, places: &[String]) -> io::Result<()> {
-        let (Some(size), Some(covering)) = (self.tree.covering_size(), self.tree.covering()) else {
+        let Some(size) = self.analysis.covering_size() else {
             return row(out, "covering", "unknown");
         };
-        let lines = covering.map(|marking| marking_text(&marking, places));
-        let few: Vec<String> = self
-            .tree
-            .covering()
-            .into_iter()
-            .flatten()
-            .take(SMALL_COVERING)
-            .map(|m| marking_text(&m, places))
-            .collect();
-        let shown = self.list_covering
-            || (size <= SMALL_COVERING && few.iter().all(|line| line.len() < 100));
+        let lines =
+            || self.analysis.covering().into_iter().flatten().map(|m| marking_text(&m, places));
+        let is_small = size <= SMALL_COVERING.into() && lines().all(|line| line.len() < 100);
+        let shown = self.list_covering || is_small && self.analysis.covering().is_some();
         let hint = if shown { "" } else { "; --covering lists them" };
         row(out, "covering", format_args!("{}{hint}", counted(size, "maximal marking")))?;
-        lines.take(if shown { size } else { 0 }).try_for_each(|line| row(out, "", line))
+        lines().take_while(|_| shown).try_for_each(|line| row(out, "", line))
     }
 
     fn write_tree(&self, out: &mut dyn Write) -> io::Result<()> {
@@ -124,11 +151,16 @@ impl Report<'_> {
             Construction::Graph => "graph",
         };
         let how = if tree.is_accelerated() { "" } else { " without acceleration" };
+        let rest =
+            if tree.stop().is_some() && self.stop.is_none() { ", left unfinished" } else { "" };
         let (nodes, height) = (counted(tree.node_count(), "node"), grouped(tree.height()));
         row(
             out,
             label,
-            format_args!("{nodes}{how}, longest branch {height}, in {:.3} s", time.as_secs_f64()),
+            format_args!(
+                "{nodes}{how}{rest}, longest branch {height}, in {:.3} s",
+                time.as_secs_f64()
+            ),
         )?;
         let Some(graph) = tree.graph() else { return Ok(()) };
         let edges = counted(graph.edge_count(), "edge");
