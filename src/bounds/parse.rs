@@ -4,103 +4,87 @@ use num_bigint::BigUint;
 
 use super::expression::{Expression, Named};
 use super::tower::EXACT_DIGITS;
-use crate::error::{Error, Result};
+use crate::error::Result;
+use crate::input::Parsed;
+use crate::input::lexer::{Kind, Lexer, Syntax};
 
 /// The most operands in one expression. It also bounds the depth of every walk over one.
 const MOST_OPERANDS: usize = 200;
 
+/// Each letter is a token of its own, so that `2xF_2` needs no spaces.
+static SYNTAX: Syntax = Syntax {
+    comments: &[],
+    word: |_| 0,
+    signs: &["**", "exp2", "omega", "\\omega", ",...,", ",…,", "...", ".."],
+    end: "the end",
+};
+
+/// Reads all of a short text, which errors call `what`. `more` is what might go on with it.
+pub(super) fn whole<T>(
+    text: &str,
+    what: &str,
+    more: &str,
+    read: impl FnOnce(&mut Lexer) -> Parsed<T>,
+) -> Result<T> {
+    let mut lexer = Lexer::new(text, &SYNTAX);
+    let value =
+        read(&mut lexer).and_then(|value| lexer.expect_kind(Kind::End, more).map(|_| value));
+    value.map_err(|fault| fault.locate_in_argument(text, what))
+}
+
 /// A natural number in decimal, of at most [`EXACT_DIGITS`] digits.
 pub(crate) fn natural(text: &str) -> Result<BigUint> {
-    let mut scanner = Scanner::new(text);
-    let number = scanner.number()?.ok_or_else(|| scanner.expected("a natural number"))?;
-    scanner.end("a digit")?;
-    Ok(number)
+    let read = |lexer: &mut Lexer| number(lexer)?.ok_or_else(|| lexer.expected("a natural number"));
+    whole(text, "the number", "a digit", read)
 }
 
 pub(super) fn expression(text: &str) -> Result<Expression> {
-    let mut parser = Parser { scanner: Scanner::new(text), operands: 0 };
-    let expression = parser.sum()?;
-    parser.scanner.end("+, * or ^")?;
-    Ok(expression)
+    whole(text, "the expression", "+, * or ^", |lexer| Parser { lexer, operands: 0 }.sum())
 }
 
-/// A position in a short text. Spaces between tokens mean nothing.
-pub(super) struct Scanner<'a> {
-    text: &'a str,
-    rest: &'a str,
-}
-
-impl<'a> Scanner<'a> {
-    pub fn new(text: &'a str) -> Self {
-        Self { text, rest: text.trim_start() }
-    }
-
-    /// Takes the first of `spellings` that comes next, if any does.
-    pub fn eat(&mut self, spellings: &[&str]) -> bool {
-        let after = spellings.iter().find_map(|token| self.rest.strip_prefix(token));
-        self.rest = after.map_or(self.rest, str::trim_start);
-        after.is_some()
-    }
-
-    pub fn expect(&mut self, token: &str) -> Result<()> {
-        if self.eat(&[token]) { Ok(()) } else { Err(self.expected(&format!("'{token}'"))) }
-    }
-
-    pub fn number(&mut self) -> Result<Option<BigUint>> {
-        let digits = self.rest.bytes().take_while(u8::is_ascii_digit).count();
-        if digits > EXACT_DIGITS {
-            return Err(Error::usage(format!("a number may have {EXACT_DIGITS} digits at most")));
+pub(super) fn number(lexer: &mut Lexer) -> Parsed<Option<BigUint>> {
+    match lexer.take_if(Kind::Number) {
+        Some(token) if token.text.len() > EXACT_DIGITS => {
+            Err(token.fault(format!("a number may have {EXACT_DIGITS} digits at most")))
         }
-        let (number, rest) = self.rest.split_at(digits);
-        self.rest = rest.trim_start();
-        Ok(number.parse().ok())
-    }
-
-    /// A dimension or a level.
-    pub fn index(&mut self, what: &str) -> Result<u64> {
-        let number = self.number()?.ok_or_else(|| self.expected(what))?;
-        let too_large = |_| Error::usage(format!("{what} may be {} at most", u32::MAX));
-        u32::try_from(number).map(u64::from).map_err(too_large)
-    }
-
-    pub fn end(&self, otherwise: &str) -> Result<()> {
-        if self.rest.is_empty() { Ok(()) } else { Err(self.expected(otherwise)) }
-    }
-
-    pub fn expected(&self, what: &str) -> Error {
-        let column = self.text[..self.text.len() - self.rest.len()].chars().count() + 1;
-        Error::usage(match self.rest.chars().next() {
-            Some(found) => format!("expected {what} at character {column}, but found {found:?}"),
-            None => format!("expected {what} at the end"),
-        })
+        token => Ok(token.and_then(|token| token.text.parse().ok())),
     }
 }
 
-struct Parser<'a> {
-    scanner: Scanner<'a>,
+/// A dimension or a level.
+pub(super) fn index(lexer: &mut Lexer, what: &str) -> Parsed<u64> {
+    let token = lexer.expect_kind(Kind::Number, what)?;
+    let too_large = |_| token.fault(format!("{what} may be {} at most", u32::MAX));
+    token.text.parse::<u32>().map(u64::from).map_err(too_large)
+}
+
+struct Parser<'a, 'b> {
+    lexer: &'b mut Lexer<'a>,
     operands: usize,
 }
 
-impl Parser<'_> {
-    fn count_operand(&mut self) -> Result<()> {
+impl Parser<'_, '_> {
+    fn count_operand(&mut self) -> Parsed<()> {
         self.operands += 1;
         if self.operands > MOST_OPERANDS {
-            return Err(Error::usage(format!(
-                "an expression may have {MOST_OPERANDS} operands at most"
-            )));
+            return Err(self
+                .lexer
+                .peek()
+                .fault(format!("an expression may have {MOST_OPERANDS} operands at most")));
         }
         Ok(())
     }
 
-    fn sum(&mut self) -> Result<Expression> {
+    fn sum(&mut self) -> Parsed<Expression> {
         let mut sum = self.product()?;
         loop {
-            if self.scanner.eat(&["+"]) {
+            if self.lexer.eat("+") {
                 sum = sum.plus(self.product()?);
-            } else if self.scanner.eat(&["-", "−"]) {
+            } else if self.lexer.eat_any(&["-", "−"]) {
                 self.count_operand()?;
+                let subtracted = self.lexer.peek();
                 let Expression::Number(number) = self.product()? else {
-                    return Err(Error::usage(
+                    return Err(subtracted.fault(
                         "only a number can be subtracted: every function here must be monotone",
                     ));
                 };
@@ -111,70 +95,72 @@ impl Parser<'_> {
         }
     }
 
-    fn product(&mut self) -> Result<Expression> {
+    fn product(&mut self) -> Parsed<Expression> {
         let mut product = self.power()?;
-        while self.scanner.eat(&["*", "·", "×"]) || self.scanner.rest.starts_with(['x', '(', 'F'])
+        while self.lexer.eat_any(&["*", "·", "×"])
+            || matches!(self.lexer.peek().text, "x" | "(" | "F")
         {
             product = product.times(self.power()?);
         }
         Ok(product)
     }
 
-    fn power(&mut self) -> Result<Expression> {
+    fn power(&mut self) -> Parsed<Expression> {
         let base = self.atom()?;
-        Ok(if self.scanner.eat(&["^", "**"]) {
+        Ok(if self.lexer.eat_any(&["^", "**"]) {
             base.raised_to(self.power()?)
-        } else if self.scanner.eat(&["²"]) {
+        } else if self.lexer.eat("²") {
             base.raised_to(Expression::number(2u32))
-        } else if self.scanner.eat(&["³"]) {
+        } else if self.lexer.eat("³") {
             base.raised_to(Expression::number(3u32))
         } else {
             base
         })
     }
 
-    fn atom(&mut self) -> Result<Expression> {
+    fn atom(&mut self) -> Parsed<Expression> {
         self.count_operand()?;
-        if let Some(number) = self.scanner.number()? {
+        if let Some(number) = number(self.lexer)? {
             return Ok(Expression::Number(number));
         }
-        if self.scanner.eat(&["x"]) {
+        if self.lexer.eat("x") {
             return Ok(Expression::Variable);
         }
         for (open, close) in [("(", ")"), ("{", "}")] {
-            if self.scanner.eat(&[open]) {
+            if self.lexer.eat(open) {
                 let inner = self.sum()?;
-                return self.scanner.expect(close).map(|()| inner);
+                return self.lexer.expect(close).map(|()| inner);
             }
         }
         let function = self.name()?;
-        let times = if self.scanner.eat(&["^"]) { self.atom()? } else { Expression::number(1u32) };
+        let times = if self.lexer.eat("^") { self.atom()? } else { Expression::number(1u32) };
         // A bare `F_2` is F_2(x).
-        let applied = self.scanner.rest.starts_with('(');
+        let applied = self.lexer.peek().text == "(";
         Ok(function.iterated(times, if applied { self.atom()? } else { Expression::Variable }))
     }
 
-    fn name(&mut self) -> Result<Named> {
-        let scanner = &mut self.scanner;
-        if scanner.eat(&["exp2"]) {
+    fn name(&mut self) -> Parsed<Named> {
+        let lexer = &mut *self.lexer;
+        if lexer.eat("exp2") {
             return Ok(Named::Exp2);
         }
-        let Some(letter) = ["F", "A", "G"].into_iter().find(|letter| scanner.eat(&[letter])) else {
-            return Err(scanner.expected("a number, x, '(' or a function such as F_2"));
+        let Some(letter) = ["F", "A", "G"].into_iter().find(|letter| lexer.eat(letter)) else {
+            return Err(lexer.expected("a number, x, '(' or a function such as F_2"));
         };
-        scanner.eat(&["_"]);
-        let braced = scanner.eat(&["{"]);
+        lexer.eat("_");
+        let braced = lexer.eat("{");
+        let level = lexer.peek();
         let function = match letter {
-            "F" if scanner.eat(&["omega", "\\omega", "ω", "w"]) => Named::FOmega,
-            "F" => Named::F(scanner.index("a level")?),
-            "G" => Named::G(scanner.index("a level")?),
-            _ => match scanner.index("a level")? {
-                0 => return Err(Error::usage("the levels of A start at A_1")),
+            "F" if lexer.eat_any(&["omega", "\\omega", "ω", "w"]) => Named::FOmega,
+            "F" => Named::F(index(lexer, "a level")?),
+            "G" => Named::G(index(lexer, "a level")?),
+            _ => match index(lexer, "a level")? {
+                0 => return Err(level.fault("the levels of A start at A_1")),
                 level => Named::A(level),
             },
         };
         if braced {
-            scanner.expect("}")?;
+            lexer.expect("}")?;
         }
         Ok(function)
     }

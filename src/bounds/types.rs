@@ -7,8 +7,10 @@ use std::str::FromStr;
 use num_bigint::{BigInt, BigUint};
 use num_traits::{One, Zero};
 
-use super::parse::Scanner;
+use super::parse::{index, number, whole};
 use crate::error::{Error, Result};
+use crate::input::Parsed;
+use crate::input::lexer::Lexer;
 
 /// A multiset of dimensions. `2x{3}+{1}` stands for ℕ³ + ℕ³ + ℕ, and `{5..0}` is `{5,4,3,2,1,0}`.
 ///
@@ -136,33 +138,33 @@ impl FromStr for Type {
     type Err = Error;
 
     fn from_str(text: &str) -> Result<Self> {
-        let mut scanner = Scanner::new(text);
-        let mut terms = vec![term(&mut scanner)?];
-        while scanner.eat(&["+"]) {
-            terms.push(term(&mut scanner)?);
-        }
-        scanner.end("'+'")?;
-        Ok(Self::sum(terms))
+        whole(text, "the type", "'+'", |lexer| {
+            let mut terms = vec![term(lexer)?];
+            while lexer.eat("+") {
+                terms.push(term(lexer)?);
+            }
+            Ok(Self::sum(terms))
+        })
     }
 }
 
 /// `{2,1}`, `3x{2}` or `{9..0}`.
-fn term(scanner: &mut Scanner) -> Result<Type> {
-    let multiplicity = scanner.number()?;
+fn term(lexer: &mut Lexer) -> Parsed<Type> {
+    let multiplicity = number(lexer)?;
     if multiplicity.is_some() {
-        scanner.eat(&["x", "X", "×", "*"]);
+        lexer.eat_any(&["x", "X", "×", "*"]);
     }
-    if !scanner.eat(&["{"]) {
-        return Err(scanner.expected("dimensions in braces, as in '{2}' or '3x{2}+{1}',"));
+    if !lexer.eat("{") {
+        return Err(lexer.expected("dimensions in braces, as in '{2}' or '3x{2}+{1}'"));
     }
     let mut runs = Vec::new();
-    while !scanner.eat(&["}"]) {
-        if !runs.is_empty() && !scanner.eat(&[","]) {
-            return Err(scanner.expected("',' or '}'"));
+    while !lexer.eat("}") {
+        if !runs.is_empty() && !lexer.eat(",") {
+            return Err(lexer.expected("',' or '}'"));
         }
-        let first = scanner.index("a dimension")?;
-        let ranged = scanner.eat(&["...", "..", "…", ",...,", ",…,"]);
-        let last = if ranged { scanner.index("a dimension")? } else { first };
+        let first = index(lexer, "a dimension")?;
+        let ranged = lexer.eat_any(&["...", "..", "…", ",...,", ",…,"]);
+        let last = if ranged { index(lexer, "a dimension")? } else { first };
         runs.push(Type::run(first.min(last), first.max(last)));
     }
     Ok(Type::sum(runs).times(multiplicity.unwrap_or_else(BigUint::one)))

@@ -37,6 +37,11 @@ impl Fault {
         Self { length, ..self }
     }
 
+    /// Points at `offset`, unless it points somewhere already.
+    pub fn or_at(self, offset: usize) -> Self {
+        Self { offset: self.offset.or(Some(offset)), ..self }
+    }
+
     /// Whether a limit, and not the input, is the cause.
     pub fn is_stop(&self) -> bool {
         matches!(self.error.kind(), ErrorKind::Stopped(_))

@@ -29,9 +29,9 @@ mod parse;
 mod program;
 mod ranks;
 mod runs;
+mod syntax;
 #[cfg(test)]
 mod tests;
-mod tokens;
 
 use num_bigint::{BigInt, BigUint};
 

@@ -149,7 +149,7 @@ fn a_broken_hypothesis_is_named() {
     assert!(refusal("0^x").contains("monotone"));
     assert!(refusal("2x-1").contains("f(x) ≥ max(1, x)"));
     assert!(refusal("F_omega(x)").contains("no finite level"));
-    assert!(refusal("2y+1").contains("character 2"));
+    assert!(refusal("2y+1").contains("found 'y'"));
 }
 
 #[test]

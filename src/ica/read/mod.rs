@@ -1,19 +1,20 @@
 //! The machine language and the language of targets. `docs/ica-reach.md` describes both.
 
+mod syntax;
 #[cfg(test)]
 mod tests;
-mod tokens;
 
 use std::collections::BTreeMap;
 use std::path::Path;
 
 use foldhash::HashMap;
 
-use self::tokens::{Kind, Line, Token};
+use self::syntax::{ARROWS, SYNTAX, has_item, is_name, letter, name};
 use super::machine::{Action, Bound, Configuration, Machine, Rule, Target};
 use crate::error::{Error, Result};
-use crate::input::read_text;
+use crate::input::lexer::{Lexer, Token};
 use crate::input::suggest::hint;
+use crate::input::{Parsed, read_text};
 use crate::limits::Limits;
 
 /// How many states that are never entered get a warning of their own.
@@ -43,18 +44,22 @@ impl Machine {
 
     /// Reads a target such as `done x<=2 y=0`: a state, with bounds or values for some counters.
     pub fn target(&self, text: &str) -> Result<Target> {
-        let mut line = Line::new(text, None);
+        let target = self.read_target(Lexer::new(text, &SYNTAX));
+        target.map_err(|fault| fault.locate_in_argument(text, "the target"))
+    }
+
+    fn read_target(&self, mut line: Lexer) -> Parsed<Target> {
         let state = Names::of("state", &self.states).known(&mut line)?.0;
         let counters = Names::of("counter", &self.counters);
         let mut bounds = BTreeMap::new();
-        while line.has_item() {
+        while has_item(&mut line) {
             let (counter, name) = counters.known(&mut line)?;
-            let exact = line.take_if(Kind::Equals).is_some();
-            if !exact {
-                line.expect(Kind::AtMost, "'<=' or '='")?;
+            let exact = line.eat("=");
+            if !exact && !line.eat_any(&["<=", "≤"]) {
+                return Err(line.expected("'<=' or '='"));
             }
             if bounds.insert(counter, Bound { counter, value: line.natural()?, exact }).is_some() {
-                return Err(line.error(name, format!("'{}' is named twice", name.text)));
+                return Err(name.fault(format!("'{}' is named twice", name.text)));
             }
         }
         Ok(Target { states: vec![state], bounds: bounds.into_values().collect() })
@@ -63,14 +68,15 @@ impl Machine {
 
 /// Counters are declared in a pass of their own, so the lines may come in any order.
 fn parse(text: &str, limits: &Limits) -> Result<Machine> {
+    let text = text.replace("\r\n", "\n").replace('\r', "\n");
     let mut reader = Reader::new();
     for pass in [Reader::declare_counters, Reader::statement] {
-        let lines = text.lines().flat_map(|line| line.split('\r'));
-        for (index, line) in lines.enumerate() {
+        for (index, line) in Lexer::lines(&text, &SYNTAX).enumerate() {
             if index % 1024 == 1023 {
                 limits.check()?;
             }
-            pass(&mut reader, Line::new(line, Some(index + 1)))?;
+            reader.line = index + 1;
+            pass(&mut reader, line).map_err(|fault| fault.locate(&text))?;
         }
     }
     reader.finish()
@@ -100,9 +106,9 @@ impl<'a> Names<'a> {
     }
 
     /// Reads one of these names.
-    fn known<'t>(&self, line: &mut Line<'t>) -> Result<(usize, Token<'t>)> {
+    fn known<'t>(&self, line: &mut Lexer<'t>) -> Parsed<(usize, Token<'t>)> {
         let noun = self.noun;
-        let name = line.expect(Kind::Word, &format!("a {noun}"))?;
+        let name = name(line, &format!("a {noun}"))?;
         if let Some(&number) = self.index.get(name.text) {
             return Ok((number, name));
         }
@@ -114,7 +120,7 @@ impl<'a> Names<'a> {
                 _ => advice,
             };
         }
-        Err(line.error(name, format!("unknown {noun} '{}'{advice}", name.text)))
+        Err(name.fault(format!("unknown {noun} '{}'{advice}", name.text)))
     }
 
     fn owned(&self) -> Vec<String> {
@@ -127,6 +133,8 @@ struct Reader<'a> {
     states: Names<'a>,
     /// The line that first names each state.
     first_lines: Vec<usize>,
+    /// The number of the line that is being read.
+    line: usize,
     rules: Vec<Rule>,
     initial: Option<Configuration>,
     finals: Vec<usize>,
@@ -138,64 +146,65 @@ impl<'a> Reader<'a> {
             counters: Names::of("counter", &[]),
             states: Names::of("state", &[]),
             first_lines: Vec::new(),
+            line: 0,
             rules: Vec::new(),
             initial: None,
             finals: Vec::new(),
         }
     }
 
-    fn declare_counters(&mut self, mut line: Line<'a>) -> Result<()> {
-        if line.take().text != "counters" || line.peek().kind == Kind::Arrow {
+    fn declare_counters(&mut self, mut line: Lexer<'a>) -> Parsed<()> {
+        if line.take().text != "counters" || ARROWS.contains(&line.peek().text) {
             return Ok(());
         }
-        while line.has_item() {
-            let name = line.expect(Kind::Word, "the name of a counter")?;
+        while has_item(&mut line) {
+            let name = name(&mut line, "the name of a counter")?;
             if !self.counters.intern(name.text).1 {
-                return Err(line.error(name, format!("counter '{}' is declared twice", name.text)));
+                return Err(name.fault(format!("counter '{}' is declared twice", name.text)));
             }
         }
         Ok(())
     }
 
     /// No word is reserved: a line whose second token is an arrow is a rule.
-    fn statement(&mut self, mut line: Line<'a>) -> Result<()> {
+    fn statement(&mut self, mut line: Lexer<'a>) -> Parsed<()> {
         let whole = line.clone();
         let first = line.take();
-        match (first.kind, first.text) {
-            (Kind::End, _) => Ok(()),
-            _ if line.peek().kind == Kind::Arrow => self.rule(whole),
-            (_, "counters") => Ok(()),
-            (_, "init") if self.initial.is_some() => {
-                Err(line.error(first, "a second 'init' line: there is one initial configuration"))
+        match first.text {
+            "" => Ok(()),
+            _ if ARROWS.contains(&line.peek().text) => self.rule(whole),
+            "counters" => Ok(()),
+            "init" if self.initial.is_some() => {
+                Err(first.fault("a second 'init' line: there is one initial configuration"))
             }
-            (_, "init") => self.init(line),
-            (_, "final") => self.finals(line),
-            (Kind::Word, word) => match hint(word, ["counters", "init", "final"]) {
+            "init" => self.init(line),
+            "final" => self.finals(line),
+            word if is_name(first) => match hint(word, ["counters", "init", "final"]) {
                 advice if advice.is_empty() => {
-                    Err(line.unexpected(line.peek(), "'->' after the state that starts a rule"))
+                    Err(line.expected("'->' after the state that starts a rule"))
                 }
-                advice => Err(line.error(first, format!("unknown keyword '{word}'{advice}"))),
+                advice => Err(first.fault(format!("unknown keyword '{word}'{advice}"))),
             },
-            _ => Err(line.unexpected(first, "a rule, 'counters', 'init' or 'final'")),
+            _ => Err(whole.expected("a rule, 'counters', 'init' or 'final'")),
         }
     }
 
-    fn state(&mut self, line: &mut Line<'a>) -> Result<usize> {
-        let (state, new) = self.states.intern(line.expect(Kind::Word, "a state")?.text);
+    fn state(&mut self, line: &mut Lexer<'a>) -> Parsed<usize> {
+        let (state, new) = self.states.intern(name(line, "a state")?.text);
         if new {
-            self.first_lines.extend(line.number);
+            self.first_lines.push(self.line);
         }
         Ok(state)
     }
 
-    fn init(&mut self, mut line: Line<'a>) -> Result<()> {
+    fn init(&mut self, mut line: Lexer<'a>) -> Parsed<()> {
         let state = self.state(&mut line)?;
         let mut values = BTreeMap::new();
-        while line.has_item() {
+        while has_item(&mut line) {
             let (counter, name) = self.counters.known(&mut line)?;
-            line.expect(Kind::Equals, "'='")?;
+            line.expect("=")?;
             if values.insert(counter, line.natural()?).is_some() {
-                return Err(line.error(name, format!("'{}' is given two values", name.text)));
+                return Err(name.fault(format!("'{}' is given two values", name.text)));
             }
         }
         let nonzero = values.into_iter().filter(|&(_, value)| value > 0);
@@ -204,41 +213,41 @@ impl<'a> Reader<'a> {
         Ok(())
     }
 
-    fn finals(&mut self, mut line: Line<'a>) -> Result<()> {
-        while line.has_item() {
+    fn finals(&mut self, mut line: Lexer<'a>) -> Parsed<()> {
+        while has_item(&mut line) {
             let state = self.state(&mut line)?;
             self.finals.push(state);
         }
         Ok(())
     }
 
-    fn rule(&mut self, mut line: Line<'a>) -> Result<()> {
+    fn rule(&mut self, mut line: Lexer<'a>) -> Parsed<()> {
         let from = self.state(&mut line)?;
         line.take();
         let to = self.state(&mut line)?;
         let letter = letter(&mut line)?;
         let mut actions = BTreeMap::new();
-        if line.peek().kind != Kind::End {
+        if !line.at_end() {
             let what = if letter.is_some() { "':'" } else { "':' or a letter such as [a]" };
-            line.expect(Kind::Colon, what)?;
+            line.expect_as(":", what)?;
         }
-        while line.peek().kind != Kind::End {
+        while !line.at_end() {
             self.action(&mut line, &mut actions)?;
-            if line.peek().kind != Kind::End {
-                line.expect(Kind::Comma, "',' between actions")?;
+            if !line.at_end() {
+                line.expect_as(",", "',' between actions")?;
             }
         }
         self.rules.push(Rule { from, to, letter, actions: actions.into_iter().collect() });
         Ok(())
     }
 
-    fn action(&self, line: &mut Line, actions: &mut BTreeMap<usize, Action>) -> Result<()> {
+    fn action(&self, line: &mut Lexer, actions: &mut BTreeMap<usize, Action>) -> Parsed<()> {
         const VERBS: [&str; 3] = ["inc", "dec", "zero"];
-        let verb = line.expect(Kind::Word, "'inc', 'dec' or 'zero'")?;
+        let verb = name(line, "'inc', 'dec' or 'zero'")?;
         if !VERBS.contains(&verb.text) {
             let advice = hint(verb.text, VERBS);
             let cause = format!("'{}' is not 'inc', 'dec' or 'zero'{advice}", verb.text);
-            return Err(line.error(verb, cause));
+            return Err(verb.fault(cause));
         }
         let (counter, name) = self.counters.known(line)?;
         let numbered = line.peek().text.starts_with(|c: char| c.is_ascii_digit() || c == '-');
@@ -246,12 +255,12 @@ impl<'a> Reader<'a> {
         let action = match verb.text {
             "inc" => Action::Inc(amount()?),
             "dec" => Action::Dec(amount()?),
-            _ if numbered => return Err(line.error(line.peek(), "a zero test takes no number")),
+            _ if numbered => return Err(line.peek().fault("a zero test takes no number")),
             _ => Action::Zero,
         };
         if actions.insert(counter, action).is_some() {
             let cause = format!("this rule names '{}' twice; split it in two rules", name.text);
-            return Err(line.error(name, cause));
+            return Err(name.fault(cause));
         }
         Ok(())
     }
@@ -290,19 +299,4 @@ impl<'a> Reader<'a> {
         }
         warnings
     }
-}
-
-fn letter(line: &mut Line) -> Result<Option<String>> {
-    if line.peek().text == "[" {
-        return Err(line.error(line.peek(), "this '[' is never closed"));
-    }
-    if line.peek().kind != Kind::Letter {
-        return Ok(None);
-    }
-    let token = line.expect(Kind::Letter, "a letter")?;
-    let letter = token.text[1..token.text.len() - 1].trim();
-    if letter.is_empty() || letter.contains(|c: char| c.is_whitespace() || c.is_control()) {
-        return Err(line.error(token, "a rule reads one letter, written without spaces, or none"));
-    }
-    Ok(Some(letter.to_owned()))
 }

@@ -61,7 +61,7 @@ fn an_error_underlines_its_token_and_suggests_a_name() {
     assert_eq!(
         complaint("counters total\ninit q\nq -> q : inc totla 2 # more"),
         "line 3, column 14: unknown counter 'totla'; did you mean 'total'?\n    \
-         q -> q : inc totla 2\n                 ^^^^^"
+         q -> q : inc totla 2 # more\n                 ^^^^^"
     );
 }
 

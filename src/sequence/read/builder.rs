@@ -4,7 +4,7 @@ use foldhash::HashMap;
 
 use crate::bounds::{self, EXACT_DIGITS};
 use crate::error::{Error, Result};
-use crate::input::excerpt;
+use crate::input::{Fault, excerpt};
 use crate::limits::Limits;
 use crate::order::{Count, Sparse};
 use crate::sequence::recording::{Recording, Row, Summand};
@@ -26,13 +26,23 @@ pub(super) struct Builder<'a> {
     summands: HashMap<String, u32>,
     /// The entries of the element being read.
     entries: Sparse,
+    text: &'a str,
     limits: &'a Limits,
 }
 
 impl<'a> Builder<'a> {
-    pub fn new(limits: &'a Limits) -> Self {
+    pub fn new(text: &'a str, limits: &'a Limits) -> Self {
         let (recording, summands, entries) = Default::default();
-        Self { recording, named: false, declared: false, summands, entries, limits }
+        Self { recording, named: false, declared: false, summands, entries, text, limits }
+    }
+
+    /// Makes an error point at `piece`, if that is a part of the input as it stands.
+    pub fn blame(&self, piece: &str, error: Error) -> Error {
+        let offset = piece.as_ptr().addr().wrapping_sub(self.text.as_ptr().addr());
+        if offset >= self.text.len() {
+            return error;
+        }
+        Fault::from(error).or_at(offset).spanning(piece.len()).locate(self.text)
     }
 
     /// Adds an entry to the element being read.
@@ -48,7 +58,8 @@ impl<'a> Builder<'a> {
             Ok(n) => self.recording.numbers.encode(n.into()),
             Err(_) if is_omega(text) => Count::Omega,
             Err(_) => {
-                self.recording.numbers.encode(bounds::natural(whole).map_err(|_| refusal(text))?)
+                let number = bounds::natural(whole).map_err(|_| self.blame(text, refusal(text)))?;
+                self.recording.numbers.encode(number)
             }
         };
         self.entries.push((column, count));

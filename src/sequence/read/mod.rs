@@ -44,7 +44,7 @@ pub(crate) fn read(text: &str, limits: &Limits) -> Result<Recording> {
         let has_cells = |line: &&str| line.contains([',', ';', '\t', '|', ' ']);
         Box::new(table::Table::like(lines.rfind(has_cells).unwrap_or(first), last))
     };
-    let mut builder = Builder::new(limits);
+    let mut builder = Builder::new(text, limits);
     for (number, line) in (1..).zip(text.lines()).filter(|(_, line)| meaningful(&line.trim())) {
         format.line(line, &mut builder).map_err(|error| error.at_line(number))?;
     }

@@ -4,9 +4,20 @@
 use super::{Builder, Format};
 use crate::error::{Error, Result};
 use crate::input::excerpt;
+use crate::input::lexer::{Lexer, Syntax, Token, is_blank, span};
 
 const OPEN: [char; 4] = ['(', '[', '<', '⟨'];
 const CLOSE: [char; 4] = [')', ']', '>', '⟩'];
+
+/// Tags and entries are free text, so the signs are only the brackets and what fills a gap.
+static SYNTAX: Syntax = Syntax {
+    comments: &[],
+    word: |text| {
+        span(text, |c| !(OPEN.contains(&c) || CLOSE.contains(&c) || is_filler(c) || is_blank(c)))
+    },
+    signs: &[],
+    end: "the end of the line",
+};
 
 fn is_filler(c: char) -> bool {
     c.is_whitespace() || ",;.".contains(c)
@@ -24,32 +35,36 @@ pub(super) struct Tuples;
 
 impl Format for Tuples {
     fn line(&mut self, line: &str, builder: &mut Builder) -> Result<()> {
-        let mut rest = without_comment(line);
+        let line = without_comment(line);
+        let mut lexer = Lexer::new(line, &SYNTAX);
         loop {
-            rest = rest.trim_start_matches(|c| is_filler(c) || c == ']');
-            if rest.is_empty() {
+            while lexer.eat_any(&[",", ";", ".", "]"]) {}
+            if lexer.at_end() {
                 return Ok(());
             }
-            let no_tuple = || {
-                Error::invalid(format!(
-                    "expected a tuple such as (1, 2), but found '{}'",
-                    excerpt(rest)
-                ))
-            };
-            let (tag, inside) = rest.split_once(OPEN).ok_or_else(no_tuple)?;
-            let outer_list = rest.starts_with('[')
-                && (inside.trim_start().is_empty() || inside.trim_start().starts_with(OPEN));
-            if outer_list {
-                rest = inside;
+            let start = lexer.peek().offset;
+            let open = skip_to(&mut lexer, OPEN);
+            let is_outer = line[start..].starts_with('[')
+                && (lexer.at_end() || lexer.peek().text.starts_with(OPEN));
+            if is_outer {
                 continue;
             }
-            let (entries, after) = inside.split_once(CLOSE).ok_or_else(no_tuple)?;
-            read_entries(entries.trim(), builder)?;
-            let tag = tag.trim().trim_end_matches(':').trim_end();
+            let Some((open, close)) = open.zip(skip_to(&mut lexer, CLOSE)) else {
+                let rest = &line[start..];
+                let cause = format!("expected a tuple such as (1, 2), found '{}'", excerpt(rest));
+                return Err(builder.blame(rest, Error::invalid(cause)));
+            };
+            read_entries(line[open.end()..close.offset].trim(), builder)?;
+            let tag = line[start..open.offset].trim().trim_end_matches(':').trim_end();
             builder.element(None, Some(tag).filter(|tag| !tag.is_empty()))?;
-            rest = after;
         }
     }
+}
+
+/// Passes the next of these brackets.
+fn skip_to<'a>(lexer: &mut Lexer<'a>, brackets: [char; 4]) -> Option<Token<'a>> {
+    std::iter::from_fn(|| (!lexer.at_end()).then(|| lexer.take()))
+        .find(|token| token.text.starts_with(brackets))
 }
 
 fn read_entries(entries: &str, builder: &mut Builder) -> Result<()> {
