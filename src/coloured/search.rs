@@ -50,6 +50,8 @@ pub(super) trait Visitor {
 
 pub(super) struct Search<'a> {
     pub patterns: Vec<Pattern>,
+    /// Whether the patterns name every token that the transition takes.
+    pub is_exhaustive: bool,
     guard: &'a Scalar,
     /// Variables with terms that the guard says they equal.
     equations: Vec<(usize, &'a Scalar)>,
@@ -61,11 +63,17 @@ impl<'a> Search<'a> {
     pub fn new(net: &'a ColouredNet, transition: usize) -> Self {
         let transition = &net.transitions[transition];
         let sizes = transition.variables.iter().map(|v| net.basics[v.basic].size()).collect();
-        let mut search =
-            Self { patterns: Vec::new(), guard: &transition.guard, equations: Vec::new(), sizes };
+        let mut search = Self {
+            patterns: Vec::new(),
+            is_exhaustive: true,
+            guard: &transition.guard,
+            equations: Vec::new(),
+            sizes,
+        };
         transition.pre.iter().for_each(|(place, bag)| search.add_patterns(*place, bag, 1));
         // Those with variables narrow the search, and the constant ones only start it.
         search.patterns.sort_by_key(|pattern| pattern.variables == 0);
+        search.is_exhaustive &= search.patterns.len() <= MOST_PATTERNS;
         search.patterns.truncate(MOST_PATTERNS);
         search.add_equations(&transition.guard);
         search
@@ -79,13 +87,14 @@ impl<'a> Search<'a> {
             }
             Bag::Tuple(fields) => {
                 let Some(fields) = fields.iter().map(Field::of).collect::<Option<Vec<_>>>() else {
+                    self.is_exhaustive = false;
                     return;
                 };
                 let variables =
                     fields.iter().filter_map(|f| f.variable).fold(0, |set, v| set | 1 << v);
                 self.patterns.push(Pattern { place, fields, variables, count });
             }
-            _ => {}
+            _ => self.is_exhaustive = false,
         }
     }
 

@@ -1,4 +1,5 @@
-//! The unfolder against one that tries every binding, on seeded random nets.
+//! On seeded random nets: the unfolder against one that tries every binding, and the skeleton and
+//! the walks against the unfolding.
 
 use std::cmp::Ordering::{Equal, Less};
 use std::collections::{BTreeMap, BTreeSet};
@@ -6,7 +7,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use super::store::Store;
 use super::*;
 use crate::limits::{Limits, Stop};
-use crate::net::{Net, Place, Transition};
+use crate::net::{Net, Place, Predicate, Transition};
+use crate::order::Count;
 use crate::random::Rng;
 
 const SIZES: [u64; 2] = [2, 3];
@@ -273,4 +275,114 @@ fn a_store_finds_its_colours_by_each_component() {
         assert_eq!(sorted(store.with(0, 1)), present(&|c| c / 4 == 1));
         assert_eq!(sorted(store.with(1, 2)), present(&|c| c % 4 == 2));
     }
+}
+
+/// Up to 200 reachable markings of a net.
+pub(crate) fn some_markings(net: &Net) -> Vec<Vec<Count>> {
+    let (mut markings, mut next) = (vec![net.initial_marking()], 0);
+    while next < markings.len() && markings.len() < 200 {
+        for t in 0..net.transitions.len() {
+            let after = net.fire(t, &markings[next]).unwrap();
+            let after = after.filter(|marking| !markings.contains(marking));
+            markings.extend(after);
+        }
+        next += 1;
+    }
+    markings
+}
+
+fn totals(net: &Net, marking: &[Count]) -> Vec<Count> {
+    let sum = |members: std::ops::Range<usize>| members.map(|p| marking[p].finite().unwrap()).sum();
+    net.user_places().into_iter().map(|group| Count::Finite(sum(group.members))).collect()
+}
+
+#[test]
+fn the_skeleton_follows_every_firing_and_keeps_every_target() {
+    let (limits, mut exact) = (Limits::new(), 0);
+    for seed in 0..300 {
+        let coloured = random_net(seed);
+        let (net, view) = (coloured.unfold(&limits).unwrap(), coloured.view().unwrap());
+        let skeleton = coloured.skeleton(&limits).unwrap();
+        assert_eq!(skeleton.initial_marking(), totals(&net, &net.initial_marking()));
+        let groups = net.user_transitions().into_iter().zip(skeleton.user_transitions());
+        let (groups, markings) = (Vec::from_iter(groups), some_markings(&net));
+        for (marking, (t, (bindings, cases))) in
+            markings.iter().take(30).flat_map(|m| groups.iter().enumerate().map(move |g| (m, g)))
+        {
+            let before = totals(&net, marking);
+            let afters: Vec<_> =
+                bindings.members.clone().filter_map(|b| net.fire(b, marking).unwrap()).collect();
+            let cases: Vec<_> =
+                cases.members.clone().filter_map(|c| skeleton.fire(c, &before).unwrap()).collect();
+            assert!(afters.iter().all(|after| cases.contains(&totals(&net, after))), "seed {seed}");
+            let truth =
+                if afters.is_empty() { view.enabling(t).negated() } else { view.enabling(t) };
+            let weakened = |predicate: &_| {
+                coloured.weaken_predicate(predicate, &skeleton).holds(&|p| before[p])
+            };
+            assert!(coloured.unfold_predicate(&truth, &net).holds(&|p| marking[p]), "seed {seed}");
+            assert!(weakened(&truth), "seed {seed}");
+            exact += usize::from(!afters.is_empty() && !weakened(&truth.negated()));
+        }
+    }
+    assert!(exact > 100);
+}
+
+#[test]
+fn the_game_enables_what_the_unfolding_does() {
+    let (limits, mut fired) = (Limits::new(), 0);
+    for seed in 0..500 {
+        let coloured = random_net(seed);
+        let (net, mut rng) = (coloured.unfold(&limits).unwrap(), Rng::new(seed));
+        let (mut game, mut marking) =
+            (super::game::Game::new(&coloured, &limits), net.initial_marking());
+        game.restart().unwrap();
+        let (groups, mut suffix) = (net.user_transitions(), String::new());
+        for _ in 0..40 {
+            let t = rng.below(groups.len());
+            let is_enabled =
+                groups[t].members.clone().any(|b| net.fire(b, &marking).unwrap().is_some());
+            if rng.below(2) == 0 {
+                assert_eq!(game.is_enabled(t), Ok(is_enabled), "seed {seed}");
+                continue;
+            }
+            let binding = game.fire(t).unwrap();
+            assert_eq!(binding.is_some(), is_enabled, "seed {seed}");
+            let Some(binding) = binding else { continue };
+            coloured.write_binding(t, &binding.values, &mut suffix);
+            let unfolded = net.transitions.iter().position(|own| own.id == format!("t{t}{suffix}"));
+            marking = net.fire(unfolded.unwrap(), &marking).unwrap().unwrap();
+            assert!(
+                totals(&net, &marking)
+                    .into_iter()
+                    .eq(game.totals.iter().map(|&n| Count::Finite(n)))
+            );
+            fired += 1;
+        }
+    }
+    assert!(fired > 2_000);
+}
+
+#[test]
+fn the_run_of_a_walk_replays_on_the_unfolding() {
+    let (limits, mut long) = (Limits::new(), 0);
+    for seed in 0..300 {
+        let coloured = random_net(seed);
+        let (net, view) = (coloured.unfold(&limits).unwrap(), coloured.view().unwrap());
+        let more = Predicate::at_least([(0, 1)], i128::from(view.places[0].initial_least) + 2);
+        let targets = [view.deadlocks(), more, view.enabling(0)];
+        let mut inquiries = targets.clone().map(|target| Inquiry::new(Question::Reach(target)));
+        let mut walker = Walker::new(&coloured, true, &limits);
+        (1..4).for_each(|round| walker.walk(&mut inquiries, round * 500).unwrap());
+        for (target, inquiry) in targets.iter().zip(inquiries).filter(|pair| pair.1.lower == 1) {
+            let run = inquiry.run.unwrap();
+            let end = run.iter().fold(net.initial_marking(), |marking, id| {
+                let t = net.transitions.iter().position(|t| t.id == *id).unwrap();
+                net.fire(t, &marking).unwrap().unwrap()
+            });
+            assert!(coloured.unfold_predicate(target, &net).holds(&|p| end[p]), "seed {seed}");
+            long += usize::from(run.len() > 1);
+        }
+    }
+    assert!(long > 30);
 }

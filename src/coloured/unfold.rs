@@ -29,6 +29,11 @@ const POLL_STEPS: usize = 1 << 13;
 impl ColouredNet {
     /// The unfolding, or [`Stop::Size`] if it is past the built-in limit.
     pub fn unfold(&self, limits: &Limits) -> Result<Net, Stop> {
+        self.unfold_within(MOST_NODES, limits)
+    }
+
+    /// The same with a lower limit on its places and transitions together.
+    pub fn unfold_within(&self, most_nodes: usize, limits: &Limits) -> Result<Net, Stop> {
         let mut unfolder = Unfolder {
             net: self,
             colours: vec![HashMap::default(); self.places.len()],
@@ -36,6 +41,7 @@ impl ColouredNet {
             bindings: vec![(0, Vec::new()); self.transitions.len()],
             tokens: Vec::new(),
             nodes: 0,
+            most_nodes,
             steps: 0,
             limits,
         };
@@ -54,6 +60,7 @@ struct Unfolder<'a> {
     bindings: Vec<(usize, Vec<u32>)>,
     tokens: Tokens,
     nodes: usize,
+    most_nodes: usize,
     steps: usize,
     limits: &'a Limits,
 }
@@ -149,7 +156,7 @@ impl Unfolder<'_> {
 
     fn grow(&mut self, nodes: usize) -> Result<(), Stop> {
         self.nodes += nodes;
-        if self.nodes > MOST_NODES { Err(Stop::Size) } else { Ok(()) }
+        if self.nodes > self.most_nodes { Err(Stop::Size) } else { Ok(()) }
     }
 
     fn work(&mut self, steps: usize) -> Result<(), Stop> {
