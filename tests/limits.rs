@@ -110,8 +110,25 @@ mod memory {
 fn an_answer_outlives_a_later_step_that_never_ends() {
     let pipe = common::scratch("blocked").join("pipe");
     assert!(std::process::Command::new("mkfifo").arg(&pipe).status().unwrap().success());
-    let words = ["models/parity.ica", "--json", "--timeout", "1", "--dot", pipe.to_str().unwrap()];
-    let run = common::run("ica-reach", &words);
-    assert_eq!((run.status, &run.json()["limit"]), (3, &json!("timeout")));
-    assert_eq!(run.json()["basis_size"], 3);
+    let commands = [
+        ("ica-reach", "models/parity.ica --dot", "/basis_size", json!(3)),
+        ("km-tree", "models/philosophers.pnml --html", "/covering_size", json!(82)),
+        ("km-check", "models/mutex.spec --certificate", "/verdict", json!("uncoverable")),
+        (
+            "km-check",
+            "models/mutex.spec --examination OneSafe --certificate",
+            "/formulas/0/value",
+            json!(false),
+        ),
+    ];
+    std::thread::scope(|scope| {
+        for (name, words, key, answer) in &commands {
+            let rest = [pipe.to_str().unwrap(), "--json", "--timeout", "2"];
+            scope.spawn(move || {
+                let run = common::run(name, &Vec::from_iter(words.split(' ').chain(rest)));
+                assert_eq!((run.status, &run.json()["limit"]), (3, &json!("timeout")), "{run:?}");
+                assert_eq!(run.json().pointer(key), Some(answer));
+            });
+        }
+    });
 }

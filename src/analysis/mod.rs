@@ -18,11 +18,11 @@
 
 mod pumps;
 mod result;
-
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+mod sketch;
 
 pub(crate) use pumps::pumps_of;
 pub use result::{Analysis, Pump};
+pub(crate) use sketch::Sketch;
 
 use crate::error::Result;
 use crate::karp_miller::{self, Construction};
@@ -84,26 +84,20 @@ pub fn analyse(net: &Net, options: &Options, limits: &Limits) -> Result<Analysis
     analyse_watched(net, options, limits, &|_| {})
 }
 
-/// The verdict while the work goes on: whether the net is bounded, and the largest bound if known.
-pub(crate) type Early = (bool, Option<Count>);
-
-/// As [`analyse`]. If the rest takes a while, `announce` hears the verdict once, as it is proved.
+/// As [`analyse`]. `announce` hears what is proved, whenever that changes.
 pub(crate) fn analyse_watched(
     own: &Net,
     options: &Options,
     limits: &Limits,
-    announce: &(dyn Fn(Early) + Sync),
+    announce: &(dyn Fn(Sketch) + Sync),
 ) -> Result<Analysis> {
     if let Some(construction) = options.construction {
         let chosen = karp_miller::Options::default().construction(construction);
         let chosen =
             options.settings.max_nodes.into_iter().fold(chosen, karp_miller::Options::max_nodes);
-        return Analysis::of_tree(
-            own,
-            karp_miller::build(own, &chosen, limits)?,
-            construction,
-            limits,
-        );
+        let tree = karp_miller::build(own, &chosen, limits)?;
+        announce(Sketch::of_tree(own, &tree));
+        return Analysis::of_tree(own, tree, construction, limits);
     }
     let net = &*own.without_capacities();
     let goals = Goals {
@@ -116,22 +110,11 @@ pub(crate) fn analyse_watched(
         ..Goals::default()
     };
     let evidence = options.settings.evidence.max(Evidence::Runs);
-    let (settings, is_announced) =
-        (Settings { evidence, ..options.settings.clone() }, AtomicBool::new(false));
+    let settings = Settings { evidence, ..options.settings.clone() };
     let is_accelerated = net.class() <= Class::StronglyIncreasing;
     let watch = |facts: &mut Facts| {
         let effort = effort(facts, settings.max_nodes.is_some(), is_accelerated, limits);
-        if effort != Effort::ENOUGH
-            && facts.is_tree_slow
-            && let Some(bounded) = facts.boundedness(&facts.sums)
-            && !is_announced.swap(true, Relaxed)
-        {
-            let peak = facts.sums.iter().map(|sum| sum.lower).max().unwrap_or(Count::ZERO);
-            announce((
-                bounded,
-                Some(peak).filter(|&peak| facts.sums.iter().all(|sum| sum.upper <= peak)),
-            ));
-        }
+        announce(Sketch::of_facts(own, facts, effort != Effort::ENOUGH && facts.is_tree_slow));
         effort
     };
     let mut solution = solve::solve(net, goals, &settings, limits, &watch)?;

@@ -42,15 +42,21 @@ fn seconds(text: &str) -> std::result::Result<Duration, String> {
 impl Common {
     /// Starts the clock, takes over Ctrl-C, and has the supervisor enforce the limits.
     pub fn limits(&self) -> Limits {
-        supervisor::start(self.polled_limits())
+        let is_heard = Arc::new(AtomicBool::new(false));
+        supervisor::start(self.with_signals(Some(is_heard.clone())), is_heard)
     }
 
-    /// The limits without a supervisor. A second Ctrl-C ends the process at once.
+    /// The limits without a supervisor.
     pub fn polled_limits(&self) -> Limits {
+        self.with_signals(None)
+    }
+
+    /// A second Ctrl-C ends the process at once, or only once the first `is_heard`.
+    fn with_signals(&self, is_heard: Option<Arc<AtomicBool>>) -> Limits {
         let interrupt = Arc::new(AtomicBool::new(false));
-        let status = Exit::Stopped as i32;
+        let (status, is_heard) = (Exit::Stopped as i32, is_heard.unwrap_or(interrupt.clone()));
         // Without a handler the signal just ends the process, which is no reason to refuse work.
-        let _ = signal_hook::flag::register_conditional_shutdown(SIGINT, status, interrupt.clone());
+        let _ = signal_hook::flag::register_conditional_shutdown(SIGINT, status, is_heard);
         for signal in [SIGINT, SIGTERM] {
             let _ = signal_hook::flag::register(signal, interrupt.clone());
         }
@@ -158,7 +164,7 @@ pub(super) fn finish_after(
     steps: impl FnOnce() -> Result<Option<Stop>>,
 ) -> ! {
     let cut_short = |stop| {
-        terminal::warning(format_args!("some files may be missing: stopped by {stop}"));
+        terminal::warning(format_args!("an audit or some files may be missing: stopped by {stop}"));
         report(Some(stop))
     };
     let conclude = |outcome: Result<_>| match outcome {

@@ -112,7 +112,7 @@ impl Arguments {
     ) -> Result<Exit> {
         let mut outcome =
             reach(machine, &self.options(target), limits).map_err(|e| e.in_file(name))?;
-        let assessment = assess(&mut outcome);
+        let assessment = report::assess(&mut outcome);
         let report = Report {
             name,
             outcome: &outcome,
@@ -204,15 +204,4 @@ impl Arguments {
             (_, None) => Some("it shows a basis, and has no target".into()),
         }
     }
-}
-
-fn assess(outcome: &mut Outcome) -> Option<Assessment> {
-    let findings = outcome.findings.take()?;
-    let mut assessment = outcome.facts().assess(findings);
-    let note = match outcome.rounds() {
-        Some(_) => "The audit is of the whole saturation, with nothing pruned.",
-        None => "The audit is of the rounds that were finished, with nothing pruned.",
-    };
-    assessment.notes.push(note.into());
-    Some(assessment)
 }

@@ -2,22 +2,25 @@
 
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::sync::OnceLock;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use clap::{Parser, ValueEnum, value_parser};
+use serde_json::Value;
 
 use super::common::{self, Common, Exit};
 use super::outputs::{self, Stdout};
 use super::pictures::Pictures;
+use super::supervisor::{self, Latest};
 use super::{certificates, terminal};
-use crate::analysis::{self, Early, Options};
-use crate::error::Result;
-use crate::karp_miller::{Construction, Proved, Tree};
+use crate::analysis::{self, Analysis, Options, Sketch};
+use crate::error::{ErrorKind, Result};
+use crate::karp_miller::{Construction, Tree};
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, ReadOptions};
 use crate::report::certificate::Asked;
 use crate::report::file::write_whole;
-use crate::report::km_tree::{Report, assess, headline};
+use crate::report::km_tree::{Report, SoFar, audit, unknown_json};
 use crate::report::text::grouped;
 use crate::report::{html, picture};
 
@@ -104,85 +107,142 @@ impl Args {
 fn run(args: Args) -> Result<Exit> {
     let files = args.pictures.paths().into_iter().chain([&args.branches, &args.certificate]);
     let stdout = outputs::check([&args.path], files, args.common.json)?;
-    let limits = args.common.limits();
-    let net = Net::read_with(
-        &args.path,
-        &ReadOptions { net: args.net.clone(), ignored_labels: args.ignore_label.clone() },
-        &limits,
-    )?;
-    net.warnings().iter().for_each(terminal::warning);
-    if let Some(path) = &args.verify {
-        return certificates::verify(path, &net, Asked::Nothing, &args.common, &limits);
-    }
-
-    let announced = AtomicBool::new(false);
-    let announce = |(bounded, peak): Early| {
-        if stdout == Stdout::Text {
-            announced.store(true, Relaxed);
-            // The report will meet the same error.
-            let _ = common::print_early(&headline(&net, Some(bounded), peak));
+    let limits = &args.common.limits();
+    let unknown = &match args.verify {
+        Some(_) => serde_json::json!({"valid": null}),
+        None => unknown_json(args.covering, args.report_bounds),
+    };
+    common::or_unknown(unknown, || {
+        let options =
+            ReadOptions { net: args.net.clone(), ignored_labels: args.ignore_label.clone() };
+        let net = &Net::read_with(&args.path, &options, limits)?;
+        net.warnings().iter().for_each(terminal::warning);
+        match &args.verify {
+            Some(path) => certificates::verify(path, net, Asked::Nothing, &args.common, limits),
+            None => {
+                Session { args: &args, net, stdout, limits, is_announced: AtomicBool::new(false) }
+                    .search(unknown)
+            }
         }
-    };
-    let searching = certificates::leaving_time(&limits, args.certificate.is_some());
-    let analysis = analysis::analyse_watched(&net, &args.options(), &searching, &announce)
-        .map_err(|error| error.in_file(args.path.display()))?;
-    let (tree, construction) = (analysis.tree(), analysis.construction);
-    let (time, mut stop) = (limits.elapsed(), analysis.stop());
-    analysis.refusal.iter().for_each(terminal::warning);
-    if !tree.is_accelerated() {
-        terminal::warning(
-            "acceleration is unsound with inhibitor arcs, zero tests, resets or transfers, so the net is explored without it: the result is exact if that ends",
-        );
+    })
+}
+
+/// A net that has been read, with all that was asked about it.
+struct Session<'a> {
+    args: &'a Args,
+    net: &'a Net,
+    stdout: Stdout,
+    limits: &'a Limits,
+    /// Whether the first line has been printed.
+    is_announced: AtomicBool,
+}
+
+impl Session<'_> {
+    fn search(&self, unknown: &Value) -> Result<Exit> {
+        let Self { args, net, stdout, limits, .. } = *self;
+        let latest = Latest::new(Sketch::of_net(net));
+        let tell = |so_far: &SoFar| match self.is_announced.swap(true, Relaxed) {
+            true => Ok(()),
+            false => common::print_early(&so_far.headline()),
+        };
+        let announce = |sketch: Sketch| {
+            latest.set(sketch);
+            let sketch = &*latest.get();
+            if stdout == Stdout::Text && sketch.is_early && sketch.bounded.is_some() {
+                // The report will meet the same error.
+                let _ = tell(&SoFar { net, sketch, unknown });
+            }
+        };
+        let cut_short = |stop| {
+            let so_far = SoFar { net, sketch: &latest.get(), unknown };
+            if args
+                .pictures
+                .paths()
+                .iter()
+                .chain(&[&args.branches, &args.certificate])
+                .any(|path| path.is_some())
+            {
+                terminal::warning(format_args!("no file is written: stopped by {stop}"));
+            }
+            match stdout {
+                Stdout::Text => tell(&so_far)
+                    .and_then(|()| common::print(|out| so_far.write_rows(out, stop)))?,
+                Stdout::Json => common::print_json(Some(stop), &so_far)?,
+                Stdout::File => {}
+            }
+            Ok(Exit::Stopped)
+        };
+        let searching = certificates::leaving_time(limits, args.certificate.is_some());
+        supervisor::guard(&cut_short, || {
+            match analysis::analyse_watched(net, &args.options(), &searching, &announce) {
+                Ok(analysis) => self.conclude(&analysis),
+                Err(error) if let ErrorKind::Stopped(stop) = error.kind() => cut_short(stop),
+                Err(error) => Err(error.in_file(args.path.display())),
+            }
+        })
     }
 
-    let mut assessment = None;
-    if (args.report_bounds || args.pictures.has_page()) && tree.is_accelerated() {
-        let mut audited = tree.audit(&net, &limits)?;
-        let place_bounds =
-            analysis.place_intervals().iter().map(|range| range.end().finite()).collect();
-        audited.narrow(
-            &net,
-            Proved { place_bounds, markings: analysis.markings().cloned() },
-            &limits,
-        );
-        stop = stop.or(audited.stop);
-        assessment = Some(assess(&net, tree, audited));
+    /// Audits the tree, writes the files and prints the report.
+    fn conclude(&self, analysis: &Analysis) -> ! {
+        let Self { args, net, stdout, limits, .. } = *self;
+        let (tree, construction, time) = (analysis.tree(), analysis.construction, limits.elapsed());
+        analysis.refusal.iter().for_each(terminal::warning);
+        if !tree.is_accelerated() {
+            terminal::warning(
+                "acceleration is unsound with inhibitor arcs, zero tests, resets or transfers, so the net is explored without it: the result is exact if that ends",
+            );
+        }
+        let (assessment, is_certified) = (OnceLock::new(), AtomicBool::new(true));
+        let report = |later: Option<Stop>| {
+            let is_unaudited = tree.is_accelerated() && assessment.get().is_none();
+            let shows_bounds = args.report_bounds && (stdout == Stdout::Json || !is_unaudited);
+            Report {
+                net,
+                analysis,
+                is_announced: self.is_announced.load(Relaxed),
+                tree,
+                construction,
+                stop: analysis.stop().or(later),
+                time,
+                list_covering: args.covering,
+                bounds: shows_bounds.then_some(assessment.get()),
+            }
+        };
+        let print = |later| {
+            let report = report(later);
+            match stdout {
+                Stdout::Text => common::print(|out| report.write_text(out))?,
+                Stdout::Json => common::print_json(report.stop, &report)?,
+                Stdout::File => {}
+            }
+            let holds = assessment.get().is_none_or(|assessment| assessment.holds());
+            Ok(Exit::of(report.stop, holds && is_certified.load(Relaxed)))
+        };
+        common::finish_after(&print, || {
+            let mut stop = None;
+            if (args.report_bounds || args.pictures.has_page()) && tree.is_accelerated() {
+                let (assessed, reached) = audit(net, analysis, limits)?;
+                assessment.get_or_init(|| assessed);
+                stop = reached;
+            }
+            if let Some(path) = &args.branches {
+                stop = stop.or(write_branches(path, net, tree, limits)?);
+            }
+            if let Some(path) = &args.certificate {
+                let written = certificates::write_checked(
+                    path,
+                    net,
+                    |limits| analysis.proofs(net, limits),
+                    limits,
+                )?;
+                is_certified.store(written.holds, Relaxed);
+                stop = stop.or(written.stop);
+            }
+            let page = || html::km_tree::page(&args.path, &report(stop), assessment.get());
+            let search = picture::tree::Search { net, tree, construction };
+            args.pictures.write(|room| search.diagram(room), page).map(|()| stop)
+        })
     }
-    if let Some(path) = &args.branches {
-        stop = stop.or(write_branches(path, &net, tree, &limits)?);
-    }
-    let mut certified = true;
-    if let Some(path) = &args.certificate {
-        let written = certificates::write_checked(
-            path,
-            &net,
-            |limits| analysis.proofs(&net, limits),
-            &limits,
-        )?;
-        (stop, certified) = (stop.or(written.stop), written.holds);
-    }
-
-    let bounds = args.report_bounds.then_some(assessment.as_ref());
-    let report = Report {
-        net: &net,
-        analysis: &analysis,
-        is_announced: announced.into_inner(),
-        tree,
-        construction,
-        stop,
-        time,
-        list_covering: args.covering,
-        bounds,
-    };
-    match stdout {
-        Stdout::Text => common::print(|out| report.write_text(out))?,
-        Stdout::Json => common::print_json(stop, &report)?,
-        Stdout::File => {}
-    }
-    let page = || html::km_tree::page(&args.path, &report, assessment.as_ref());
-    let search = picture::tree::Search { net: &net, tree, construction };
-    args.pictures.write(|room| search.diagram(room), page)?;
-    Ok(Exit::of(stop, certified && assessment.is_none_or(|assessment| assessment.holds())))
 }
 
 /// Says which limit, if any, kept the file to a part of the tree.

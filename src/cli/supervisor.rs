@@ -23,6 +23,8 @@ use crate::sys::loan::Loan;
 const GRACE: Duration = Duration::from_millis(750);
 /// The system needs about this long to take back a GiB, which comes out of the grace.
 const RELEASE_PER_GIB: Duration = Duration::from_millis(50);
+/// `timeout` signals a process and then its group. Within this time that is one Ctrl-C.
+const ECHO: Duration = Duration::from_millis(100);
 /// How often the supervisor looks: far from the memory limit, and near it.
 const PERIOD: (Duration, Duration) = (Duration::from_millis(20), Duration::from_millis(2));
 /// The program itself takes a few MiB. Under a smaller limit only the polls stop it.
@@ -58,8 +60,9 @@ struct Supervisor {
     reserve: Mutex<Vec<u8>>,
 }
 
-/// Starts to enforce `limits`, and returns those that computations should poll.
-pub(super) fn start(limits: Limits) -> Limits {
+/// Starts to enforce `limits`, and returns those that computations should poll. It sets
+/// `is_heard` a moment after an interrupt.
+pub(super) fn start(limits: Limits, is_heard: Arc<AtomicBool>) -> Limits {
     let mut ceiling = limits.ceiling();
     ceiling.resident = ceiling.resident.max(LEAST_CEILING);
     let mut reserve = Vec::new();
@@ -77,7 +80,7 @@ pub(super) fn start(limits: Limits) -> Limits {
         reserve: Mutex::new(reserve),
     });
     // Without the thread, the polls are all that is left.
-    if let Ok(handle) = thread::Builder::new().spawn(|| supervisor.watch()) {
+    if let Ok(handle) = thread::Builder::new().spawn(move || supervisor.watch(&is_heard)) {
         supervisor.thread.get_or_init(|| handle.thread().clone());
         heap::set_gate(supervisor);
     }
@@ -160,7 +163,7 @@ fn wait_for_the_end() -> ! {
 }
 
 impl Supervisor {
-    fn watch(&self) {
+    fn watch(&self, is_heard: &AtomicBool) {
         SIDE.set(Side::Supervisor);
         IS_EXEMPT.set(true);
         let mut due = None;
@@ -173,6 +176,9 @@ impl Supervisor {
             if self.has_refused.load(SeqCst) || !self.ceiling.has_room(0, 0) {
                 break due.map_or(Stop::Memory, |(stop, _)| stop);
             }
+            let is_old =
+                |(stop, since): (_, Instant)| stop == Stop::Interrupted && since.elapsed() > ECHO;
+            is_heard.store(due.is_some_and(is_old), SeqCst);
             let release = RELEASE_PER_GIB * (allocated >> 30) as u32;
             match due {
                 Some((stop, since)) if since.elapsed() + release.min(GRACE / 2) >= GRACE => {
@@ -182,6 +188,7 @@ impl Supervisor {
             }
         };
         self.has_refused.store(true, SeqCst);
+        is_heard.store(true, SeqCst);
         common::finish(|| REPORT_SO_FAR.call(stop).unwrap_or(Err(stop.into())))
     }
 

@@ -103,10 +103,16 @@ impl Table {
 ///
 /// If every method fails and a count has left 64 bits.
 pub fn decide(net: &Net, limits: &Limits) -> Result<Table> {
-    decide_with(net, Settings::default(), limits)
+    decide_with(net, Settings::default(), limits, &|_| {})
 }
 
-pub(crate) fn decide_with(own: &Net, settings: Settings, limits: &Limits) -> Result<Table> {
+/// As [`decide`]. `announce` hears the truth of each row, whenever the facts change.
+pub(crate) fn decide_with(
+    own: &Net,
+    settings: Settings,
+    limits: &Limits,
+    announce: &(dyn Fn([Option<bool>; 6]) + Sync),
+) -> Result<Table> {
     // The invariants go first, but a slow basis may take only a part of the time.
     let share = |parts| {
         limits.remaining().into_iter().fold(limits.clone(), |l, left| l.timeout(left / parts))
@@ -126,6 +132,7 @@ pub(crate) fn decide_with(own: &Net, settings: Settings, limits: &Limits) -> Res
     }
     let watch = |facts: &mut Facts| {
         let holds = rows::truths(facts);
+        announce(holds);
         withdraw_decided(facts, holds);
         match () {
             () if !holds.contains(&None) => Effort::ENOUGH,

@@ -5,6 +5,7 @@ use clap::{Args, value_parser};
 use super::options::{Sequences, Variant};
 use crate::bounds::{Ladder, search};
 use crate::cli::common::{Exit, print, print_json};
+use crate::cli::supervisor;
 use crate::error::Result;
 use crate::limits::Limits;
 use crate::report::theory::bound::Answer;
@@ -45,18 +46,26 @@ impl Arguments {
             notes.push("f(0) = 0 breaks the paper's hypothesis f(0) > 0, but from this t on f(0) is never used.".into());
         }
         let too_long = ladder.settled().is_some_and(|length| *length > MOST_LISTED.into());
-        let longest = (self.exact && !too_long).then(|| search::longest(&ladder, limits));
+        let report = |answer: &Answer, stop| {
+            if json {
+                print_json(stop, &answer.json())?
+            } else {
+                print(|out| answer.write(out))?
+            }
+            Ok(Exit::of(stop, true))
+        };
+        let known = Answer { ladder, longest: None, descent: None, notes };
+        let search = || {
+            supervisor::guard(&|stop| report(&known, Some(stop)), || {
+                search::longest(&known.ladder, limits)
+            })
+        };
+        let longest = (self.exact && !too_long).then(search);
         let mut stop = longest.as_ref().and_then(|longest| longest.stop);
         let descent = self.descent.map(|steps| {
             let in_time = |_: &_| limits.check().map_err(|reached| stop = Some(reached)).is_ok();
-            ladder.descent().take(steps.into()).take_while(in_time).collect()
+            known.ladder.descent().take(steps.into()).take_while(in_time).collect()
         });
-        let answer = Answer { ladder, longest, descent, notes };
-        if json {
-            print_json(stop, &answer.json())?
-        } else {
-            print(|out| answer.write(out))?
-        }
-        Ok(Exit::of(stop, true))
+        report(&Answer { longest, descent, ..known }, stop)
     }
 }

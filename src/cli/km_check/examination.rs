@@ -3,15 +3,18 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use super::{Arguments, Session};
 use crate::certificate::{self, Failure};
 use crate::cli::common::{self, Exit};
 use crate::cli::outputs::Stdout;
+use crate::cli::supervisor::{self, Latest};
 use crate::cli::{certificates, terminal};
-use crate::contest::examination::{self, Answer, Examination, Outcome, Request};
+use crate::contest::examination::{self, Answer, Examination, Request};
 use crate::error::{Error, Result};
 use crate::format::formula::Property;
+use crate::limits::Stop;
 use crate::solve::Evidence;
 use crate::{input, report};
 
@@ -55,8 +58,9 @@ impl Session<'_> {
     }
 
     fn answer(&self, request: &Request) -> Result<Exit> {
-        let failure = OnceLock::new();
+        let (failure, latest) = (OnceLock::new(), Latest::new(Vec::new()));
         let announce = |answers: &[Answer], new: &[usize]| {
+            latest.set(answers.to_vec());
             if let Err(error) =
                 new.iter().try_for_each(|&at| self.print_line(request, &answers[at]))
             {
@@ -65,15 +69,28 @@ impl Session<'_> {
         };
         let path = self.arguments.certificate.as_deref();
         let limits = certificates::leaving_time(self.limits, path.is_some());
-        let outcome = examination::examine(self.net, request, &limits, &announce)?;
-        failure.into_inner().map_or(Ok(()), Err)?;
-        let proofs = |_: &_| Ok(outcome.proofs.clone());
-        let written = path
-            .map(|path| certificates::write_checked(path, self.net, proofs, self.limits))
-            .transpose()?;
-        let (stop, holds) = written.map_or((None, true), |written| (written.stop, written.holds));
-        self.conclude(request, &outcome)?;
-        Ok(Exit::of(outcome.stop.or(stop), holds))
+        let cut_short = |stop| {
+            let answers = latest.get();
+            self.conclude(request, &answers, Some(stop), None)?;
+            if answers.is_empty() { Err(stop.into()) } else { Ok(Exit::Stopped) }
+        };
+        supervisor::guard(&cut_short, || {
+            let outcome = examination::examine(self.net, request, &limits, &announce)?;
+            failure.get().cloned().map_or(Ok(()), Err)?;
+            let holds = AtomicBool::new(true);
+            let report = |later| {
+                let stop = outcome.stop.or(later);
+                self.conclude(request, &outcome.answers, stop, outcome.reason)?;
+                Ok(Exit::of(stop, holds.load(Relaxed)))
+            };
+            common::finish_after(&report, || {
+                let Some(path) = path else { return Ok(None) };
+                let proofs = |_: &_| Ok(outcome.proofs.clone());
+                let written = certificates::write_checked(path, self.net, proofs, self.limits)?;
+                holds.store(written.holds, Relaxed);
+                Ok(written.stop)
+            })
+        })
     }
 
     /// Gives the answers that follow from a certificate, with no search.
@@ -89,7 +106,9 @@ impl Session<'_> {
                         .answers
                         .iter()
                         .try_for_each(|answer| self.print_line(request, answer))?;
-                    return self.conclude(request, &outcome).map(|()| Exit::Answered);
+                    return self
+                        .conclude(request, &outcome.answers, None, outcome.reason)
+                        .map(|()| Exit::Answered);
                 }
                 format!("it holds, but decides no formula of {}", request.examination.name())
             }
@@ -111,12 +130,14 @@ impl Session<'_> {
     fn conclude(
         &self,
         request: &Request,
-        Outcome { answers, stop, reason, .. }: &Outcome,
+        answers: &[Answer],
+        stop: Option<Stop>,
+        reason: Option<&str>,
     ) -> Result<()> {
         if self.stdout == Stdout::Json {
             common::print_json(
-                *stop,
-                &report::examination::json(request.examination, answers, *reason),
+                stop,
+                &report::examination::json(request.examination, answers, reason),
             )?;
         } else if let Some(open) = report::examination::undecided(answers) {
             let cause = stop.map(|stop| format!("stopped by {stop}")).or(reason.map(String::from));

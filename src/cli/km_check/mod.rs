@@ -8,13 +8,14 @@ use std::process::ExitCode;
 
 use clap::builder::{PossibleValue, ValueHint};
 use clap::{ArgGroup, Parser, ValueEnum};
+use serde_json::{Value, json};
 
 use super::common::{self, Common, Exit};
 use super::outputs::{self, Stdout};
 use super::terminal;
 use crate::contest::examination::Examination;
 use crate::cover::Engine;
-use crate::error::{ErrorKind, Result};
+use crate::error::Result;
 use crate::limits::Limits;
 use crate::net::{Net, ReadOptions};
 use crate::solve::{Evidence, Settings};
@@ -124,18 +125,29 @@ fn run(arguments: Arguments) -> Result<Exit> {
     let limits = &arguments.common.limits();
     let options =
         ReadOptions { net: arguments.net.clone(), ignored_labels: arguments.ignore_label.clone() };
-    let net = &match Net::read_with(&path, &options, limits) {
-        Err(error) if let (ErrorKind::Stopped(stop), Stdout::Json) = (error.kind(), stdout) => {
-            common::print_json(Some(stop), &serde_json::json!({"verdict": "unknown"}))?;
-            return Ok(Exit::Stopped);
+    common::or_unknown(&arguments.unknown(), || {
+        let net = &Net::read_with(&path, &options, limits)?;
+        net.warnings().iter().for_each(terminal::warning);
+        let session = Session { arguments: &arguments, path, net, stdout, limits };
+        match arguments.examination {
+            Some(examination) => session.examine(examination),
+            None => session.ask(),
         }
-        read => read?,
-    };
-    net.warnings().iter().for_each(terminal::warning);
-    let session = Session { arguments: &arguments, path, net, stdout, limits };
-    match arguments.examination {
-        Some(examination) => session.examine(examination),
-        None => session.ask(),
+    })
+}
+
+impl Arguments {
+    /// The JSON keys of a run that has proved nothing.
+    fn unknown(&self) -> Value {
+        match self {
+            Self { sound: true, .. } => json!({"sound": null, "reason": null, "run": null}),
+            Self { properties: true, .. } => questions::table_json([None; 6]),
+            Self { fire: Some(_), .. } => json!({"marking": null, "enabled": null}),
+            Self { examination: Some(asked), .. } => {
+                json!({"verdict": "unknown", "examination": asked.name(), "formulas": []})
+            }
+            _ => json!({"verdict": "unknown", "run": null}),
+        }
     }
 }
 

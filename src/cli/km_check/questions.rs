@@ -1,11 +1,16 @@
 //! The questions that have one answer: each is parsed, decided and printed.
 
+use serde_json::Value;
+
 use super::{Arguments, Session};
 use crate::cli::common::{self, Exit};
 use crate::cli::outputs::Stdout;
+use crate::cli::supervisor::{self, Latest};
 use crate::cli::{certificates, terminal};
 use crate::cover::{self, Target};
 use crate::error::Result;
+use crate::limits::Stop;
+use crate::properties::Property;
 use crate::reach::{self, Question};
 use crate::report::certificate::Asked;
 use crate::report::km_check::Report;
@@ -22,23 +27,20 @@ impl Session<'_> {
                     "the file's initial marking is not used: a case starts with one token in the source place",
                 );
             }
-            return self.print(&answer, true);
+            return self.print(&answer, None, true);
         }
         if arguments.properties {
-            return self.print(
-                &properties::decide_with(net, self.settings(Evidence::Runs), limits)?,
-                true,
-            );
+            return self.tabulate();
         }
         if let Some(sequence) = &arguments.fire {
-            return self.print(&reach::sequence(net, sequence)?, true);
+            return self.print(&reach::sequence(net, sequence)?, None, true);
         }
         match (self.formula()?, &arguments.verify) {
             (Some(question), Some(file)) => self.verify(file, Asked::Formula(&question)),
             (Some(question), None) => {
                 let options = reach::Options(self.settings(Evidence::Runs));
                 let answer = reach::decide(net, &question, &options, limits)?;
-                self.print(&answer, self.keep_evidence(&answer.decision)?)
+                self.settle(&answer, &answer.decision)
             }
             (None, Some(file)) => {
                 self.verify(file, self.target()?.as_ref().map_or(Asked::Nothing, Asked::Target))
@@ -48,9 +50,38 @@ impl Session<'_> {
                 let target = self.target()?.map_or_else(own, Ok)?;
                 let options = cover::Options(self.settings(Evidence::Certificates));
                 let answer = cover::decide(net, &target, &options, limits)?;
-                self.print(&answer, self.keep_evidence(&answer.decision)?)
+                self.settle(&answer, &answer.decision)
             }
         }
+    }
+
+    fn tabulate(&self) -> Result<Exit> {
+        let latest = Latest::new([None; 6]);
+        let cut_short = |stop| {
+            if self.stdout == Stdout::Json {
+                return common::print_json(Some(stop), &table_json(*latest.get()))
+                    .map(|()| Exit::Stopped);
+            }
+            common::print(|out| {
+                writeln!(out, "Incomplete: stopped by {stop}.\n")?;
+                let word = |holds: Option<bool>| {
+                    holds.map_or("unknown", |holds| if holds { "yes" } else { "no" })
+                };
+                let mut rows = Property::ALL.iter().zip(latest.get().map(word));
+                rows.try_for_each(|(property, word)| {
+                    writeln!(out, "  {:10} {word}", property.name())
+                })
+            })?;
+            Ok(Exit::Stopped)
+        };
+        supervisor::guard(&cut_short, || {
+            let (settings, announce) = (self.settings(Evidence::Runs), |holds| latest.set(holds));
+            self.print(
+                &properties::decide_with(self.net, settings, self.limits, &announce)?,
+                None,
+                true,
+            )
+        })
     }
 
     fn formula(&self) -> Result<Option<Question>> {
@@ -79,8 +110,14 @@ impl Session<'_> {
         certificates::verify(file, self.net, asked, &self.arguments.common, self.limits)
     }
 
-    /// Writes the certificate if one is asked for. Says whether the checks hold.
-    fn keep_evidence(&self, decision: &Decision) -> Result<bool> {
+    /// Writes the certificate if one is asked for. Then prints the answer.
+    fn settle(&self, answer: &(impl Report + Sync), decision: &Decision) -> ! {
+        let checks_hold = decision.by.is_some() || decision.rejections.is_empty();
+        let steps = || self.keep_evidence(decision).map(|()| None);
+        common::finish_after(&|later| self.print(answer, later, checks_hold), steps)
+    }
+
+    fn keep_evidence(&self, decision: &Decision) -> Result<()> {
         for reason in &decision.rejections {
             terminal::warning(format_args!(
                 "the checker refused the evidence of a search: {reason}"
@@ -95,16 +132,22 @@ impl Session<'_> {
             }
             (None, _) => {}
         }
-        Ok(decision.by.is_some() || decision.rejections.is_empty())
+        Ok(())
     }
 
-    fn print(&self, report: &impl Report, checks_hold: bool) -> Result<Exit> {
-        let time = self.limits.elapsed();
+    fn print(&self, report: &impl Report, later: Option<Stop>, checks_hold: bool) -> Result<Exit> {
+        let (time, stop) = (self.limits.elapsed(), report.limit().or(later));
         match self.stdout {
             Stdout::Text => common::print(|out| report.write_text(self.net, time, out))?,
-            Stdout::Json => common::print_json(report.limit(), &report.json(self.net, time))?,
+            Stdout::Json => common::print_json(stop, &report.json(self.net, time))?,
             Stdout::File => {}
         }
-        Ok(Exit::of(report.limit(), checks_hold))
+        Ok(Exit::of(stop, checks_hold))
     }
+}
+
+/// The keys of `--properties` with no more than these truths.
+pub(super) fn table_json(holds: [Option<bool>; 6]) -> Value {
+    let rows = Property::ALL.iter().map(|property| property.name()).zip(holds);
+    rows.chain([("place_invariants", None), ("transition_invariants", None)]).collect()
 }

@@ -35,3 +35,15 @@ pub(crate) fn write_sequence(out: &mut dyn Write, outcome: &Outcome) -> io::Resu
     }
     Ok(())
 }
+
+/// Sets the audit, if there was one, against the bounds.
+pub(crate) fn assess(outcome: &mut Outcome) -> Option<Assessment> {
+    let findings = outcome.findings.take()?;
+    let mut assessment = outcome.facts().assess(findings);
+    let note = match outcome.rounds() {
+        Some(_) => "The audit is of the whole saturation, with nothing pruned.",
+        None => "The audit is of the rounds that were finished, with nothing pruned.",
+    };
+    assessment.notes.push(note.into());
+    Some(assessment)
+}

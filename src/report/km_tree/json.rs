@@ -1,5 +1,7 @@
 //! The report for a script.
 
+use std::ops::RangeInclusive;
+
 use serde::ser::{Serialize, SerializeMap, Serializer};
 use serde_json::json;
 
@@ -7,6 +9,7 @@ use super::Report;
 use crate::analysis::{Analysis, Pump};
 use crate::karp_miller::{Construction, Marking};
 use crate::net::Net;
+use crate::order::Count;
 use crate::report::bounds;
 use crate::report::evidence::Wording;
 
@@ -46,16 +49,7 @@ impl Serialize for Report<'_> {
         };
         map.serialize_entry("pumps", &Vec::from_iter(analysis.pumps().iter().map(pump)))?;
         map.serialize_entry("bounded", &analysis.is_bounded())?;
-        let place_bounds: Vec<_> = analysis.place_bounds().iter().enumerate().collect();
-        map.serialize_entry("place_bounds", &ById(net, place_bounds))?;
-        let open = analysis
-            .place_intervals()
-            .iter()
-            .enumerate()
-            .filter(|entry| entry.1.start() < entry.1.end());
-        let open = open
-            .map(|(p, range)| (p, json!({"lower": range.start(), "upper": range.end().finite()})));
-        map.serialize_entry("place_intervals", &ById(net, open.collect()))?;
+        serialize_bounds(&mut map, net, analysis.place_intervals())?;
         map.serialize_entry("dead_transitions", &analysis.dead_transitions().map(ids))?;
         map.serialize_entry("covering_size", &analysis.covering_size().as_ref().map(count))?;
         if self.list_covering {
@@ -73,8 +67,29 @@ impl Serialize for Report<'_> {
     }
 }
 
+/// The keys `place_bounds` and `place_intervals`.
+pub(super) fn serialize_bounds<M: SerializeMap>(
+    map: &mut M,
+    net: &Net,
+    intervals: &[RangeInclusive<Count>],
+) -> Result<(), M::Error> {
+    let is_open = |range: &RangeInclusive<Count>| range.start() < range.end();
+    let bounds = intervals.iter().map(|range| (!is_open(range)).then(|| range.start()));
+    map.serialize_entry("place_bounds", &ById(net, bounds.enumerate().collect()))?;
+    let open = intervals.iter().enumerate().filter(|entry| is_open(entry.1));
+    let open =
+        open.map(|(p, range)| (p, Interval { lower: *range.start(), upper: range.end().finite() }));
+    map.serialize_entry("place_intervals", &ById(net, open.collect()))
+}
+
+#[derive(serde::Serialize)]
+struct Interval {
+    lower: Count,
+    upper: Option<u64>,
+}
+
 /// A number, or a decimal string past 64 bits.
-fn count(count: &num_bigint::BigUint) -> serde_json::Value {
+pub(super) fn count(count: &num_bigint::BigUint) -> serde_json::Value {
     u64::try_from(count).map_or_else(|_| json!(count.to_string()), |count| json!(count))
 }
 

@@ -1,16 +1,17 @@
 //! What `km-tree` prints.
 
 mod json;
+mod sketch;
 mod text;
 
 use std::time::Duration;
 
-pub(crate) use text::headline;
+pub(crate) use sketch::{SoFar, unknown_json};
 
 use super::text::{counted, grouped};
 use crate::analysis::Analysis;
-use crate::karp_miller::{self, Audited, Construction, Tree};
-use crate::limits::Stop;
+use crate::karp_miller::{self, Audited, Construction, Proved, Tree};
+use crate::limits::{Limits, Stop};
 use crate::net::Net;
 use crate::sequence::Assessment;
 
@@ -27,6 +28,20 @@ pub(crate) struct Report<'a> {
     pub is_announced: bool,
     /// `Some(None)` if bounds were asked for and the theory gives none for this net.
     pub bounds: Option<Option<&'a Assessment>>,
+}
+
+/// Audits the tree, and gives the limit that kept that to its first nodes, if one did.
+pub(crate) fn audit(
+    net: &Net,
+    analysis: &Analysis,
+    limits: &Limits,
+) -> Result<(Assessment, Option<Stop>), Stop> {
+    let mut audited = analysis.tree().audit(net, limits)?;
+    let place_bounds =
+        analysis.place_intervals().iter().map(|range| range.end().finite()).collect();
+    audited.narrow(net, Proved { place_bounds, markings: analysis.markings().cloned() }, limits);
+    let stop = audited.stop;
+    Ok((assess(net, analysis.tree(), audited), stop))
 }
 
 /// Sets an audit against the bounds, and says what it did not reach.

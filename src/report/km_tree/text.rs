@@ -1,6 +1,7 @@
 //! The report for a person.
 
 use std::io::{self, Write};
+use std::ops::RangeInclusive;
 
 use super::Report;
 use crate::karp_miller::Construction;
@@ -47,12 +48,16 @@ impl Report<'_> {
         let Self { net, analysis, .. } = self;
         let places: Vec<String> = net.place_labels().into_iter().map(quoted).collect();
         if !self.is_announced {
-            writeln!(out, "{}", headline(net, analysis.is_bounded(), self.peak()))?;
+            writeln!(
+                out,
+                "{}",
+                headline(net, analysis.is_bounded(), peak(self.analysis.place_intervals()))
+            )?;
         }
         if let Some(stop) = self.stop {
             row(out, "incomplete", format_args!("stopped by {stop}"))?;
         }
-        self.write_place_bounds(out, &places)?;
+        write_place_bounds(out, analysis.place_intervals(), &places)?;
         let transitions = net.transition_labels();
         let dead = match analysis.dead_transitions() {
             None => match Vec::from_iter(analysis.proved_dead().map(|t| quoted(transitions[t]))) {
@@ -82,51 +87,7 @@ impl Report<'_> {
     }
 
     pub(in crate::report) fn verdict(&self) -> String {
-        verdict(self.analysis.is_bounded(), self.peak())
-    }
-
-    /// The largest bound of a place, if it is known.
-    fn peak(&self) -> Option<Count> {
-        let intervals = self.analysis.place_intervals();
-        let peak = intervals.iter().map(|range| *range.start()).max().unwrap_or(Count::ZERO);
-        intervals.iter().all(|range| *range.end() <= peak).then_some(peak)
-    }
-
-    /// The places by their bound, from the largest.
-    fn write_place_bounds(&self, out: &mut dyn Write, places: &[String]) -> io::Result<()> {
-        let mut by_bound: Vec<_> = self
-            .analysis
-            .place_intervals()
-            .iter()
-            .map(|range| (*range.start(), *range.end()))
-            .zip(places)
-            .collect();
-        by_bound.sort_by_key(|&((lower, upper), _)| {
-            std::cmp::Reverse((lower.is_omega(), upper, lower))
-        });
-        let mut groups = by_bound.chunk_by(|a, b| a.0 == b.0);
-        for group in groups.by_ref().take(LISTED / 2) {
-            let label = match group[0].0 {
-                (Count::Omega, _) => "unbounded".into(),
-                (lower, upper) if lower == upper => format!("at most {}", grouped(upper)),
-                (Count::ZERO, Count::Omega) => "unknown".into(),
-                (lower, Count::Omega) => format!("{} or more", grouped(lower)),
-                (lower, upper) => format!("{} to {}", grouped(lower), grouped(upper)),
-            };
-            let fitting = group.iter().scan(0, |width, entry| {
-                *width += entry.1.chars().count() + 2;
-                (*width < 72).then_some(())
-            });
-            row(out, &label, listed(group.iter().map(|entry| entry.1), fitting.count().max(1)))?;
-        }
-        match groups.map(<[_]>::len).sum() {
-            0 => Ok(()),
-            more => row(
-                out,
-                "the rest",
-                format_args!("{}; --json lists all", counted(more, "more place")),
-            ),
-        }
+        verdict(self.analysis.is_bounded(), peak(self.analysis.place_intervals()))
     }
 
     fn write_covering(&self, out: &mut dyn Write, places: &[String]) -> io::Result<()> {
@@ -170,6 +131,45 @@ impl Report<'_> {
                 let all = counted(all, "strongly connected component");
                 row(out, "", format_args!("{edges}, {all}, {} terminal", grouped(terminal)))
             }
+        }
+    }
+}
+
+/// The largest bound of a place, if it is known.
+pub(super) fn peak(intervals: &[RangeInclusive<Count>]) -> Option<Count> {
+    let peak = intervals.iter().map(|range| *range.start()).max().unwrap_or(Count::ZERO);
+    intervals.iter().all(|range| *range.end() <= peak).then_some(peak)
+}
+
+/// The places by their bound, from the largest.
+pub(super) fn write_place_bounds(
+    out: &mut dyn Write,
+    intervals: &[RangeInclusive<Count>],
+    places: &[String],
+) -> io::Result<()> {
+    let mut by_bound: Vec<_> =
+        intervals.iter().map(|range| (*range.start(), *range.end())).zip(places).collect();
+    by_bound
+        .sort_by_key(|&((lower, upper), _)| std::cmp::Reverse((lower.is_omega(), upper, lower)));
+    let mut groups = by_bound.chunk_by(|a, b| a.0 == b.0);
+    for group in groups.by_ref().take(LISTED / 2) {
+        let label = match group[0].0 {
+            (Count::Omega, _) => "unbounded".into(),
+            (lower, upper) if lower == upper => format!("at most {}", grouped(upper)),
+            (Count::ZERO, Count::Omega) => "unknown".into(),
+            (lower, Count::Omega) => format!("{} or more", grouped(lower)),
+            (lower, upper) => format!("{} to {}", grouped(lower), grouped(upper)),
+        };
+        let fitting = group.iter().scan(0, |width, entry| {
+            *width += entry.1.chars().count() + 2;
+            (*width < 72).then_some(())
+        });
+        row(out, &label, listed(group.iter().map(|entry| entry.1), fitting.count().max(1)))?;
+    }
+    match groups.map(<[_]>::len).sum() {
+        0 => Ok(()),
+        more => {
+            row(out, "the rest", format_args!("{}; --json lists all", counted(more, "more place")))
         }
     }
 }
