@@ -13,6 +13,7 @@
 //! | a bound on the length of bad sequences | [`bounds`] |
 //! | the longest increasing chain and the least control of a sequence | [`sequence`] |
 //! | the longest run of a loop program, and a check of its ranks | [`loops`] |
+//! | any of these as the JSON, text and picture of a command | [`document`] |
 //!
 //! Every search takes [`Limits`]. One that meets a limit gives what it has proved, and no more.
 
@@ -31,6 +32,8 @@ mod contest;
 pub mod cover;
 
 mod diagram;
+
+pub mod document;
 
 mod error;
 

@@ -115,6 +115,12 @@ impl Limits {
         self
     }
 
+    /// Stops before the resident memory of the whole process has grown by `mebibytes` from now.
+    #[must_use]
+    pub fn extra_memory_mib(self, mebibytes: u64) -> Self {
+        self.max_memory_mib(mebibytes.saturating_add(Memory::in_use().resident >> 20))
+    }
+
     /// Uses at most `threads` threads, and at least one.
     #[must_use]
     pub fn threads(mut self, threads: usize) -> Self {
