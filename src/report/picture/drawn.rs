@@ -48,7 +48,7 @@ pub(super) fn as_drawn(diagram: &Diagram, drawing: &Drawing) -> Placement {
     let mut bends_of = |(p, t, into): (usize, usize, bool)| {
         let opposite = Some((p, t, !into)).filter(|&arc| !arcs.contains(&Some(arc)));
         bent.remove(&(p, t, into))
-            .or_else(|| Some(bent.remove(&opposite?)?.into_iter().rev().collect()))
+            .or_else(|| bent.remove(&opposite?))
     };
     Placement::Drawn {
         centres: graph

@@ -59,7 +59,7 @@ pub(crate) fn diagram(net: &Net, proved: &Proved) -> (Diagram, Option<String>) {
     let mut drawn: Vec<Option<NodeIndex>> = vec![None; net.places.len()];
     let place_node = |p: usize| place(net, p, places[p], proved);
     let mut fired = 0;
-    for t in flow_order(net) {
+    for t in flow_order(net, !whole) {
         if !whole && (graph.node_count() >= most_nodes || graph.edge_count() >= most_arcs) {
             break;
         }
@@ -83,7 +83,7 @@ pub(crate) fn diagram(net: &Net, proved: &Proved) -> (Diagram, Option<String>) {
         }
     }
     let cut = format!(
-        "Cut down to the transitions nearest to the initial tokens: {} of {}, with {} of {}.",
+        "Cut down to a part that the initial tokens flow through: {} of {}, with {} of {}.",
         grouped(fired),
         counted(net.transitions.len(), "transition"),
         grouped(graph.node_count() - fired),
@@ -110,7 +110,8 @@ pub(crate) fn legend(diagram: &Diagram) -> String {
 }
 
 /// Every transition, as far as possible after some transition that feeds each of its places.
-fn flow_order(net: &Net) -> Vec<usize> {
+/// A part that is taken `depth_first` hangs together.
+fn flow_order(net: &Net, depth_first: bool) -> Vec<usize> {
     let mut consumers = vec![Vec::new(); net.places.len()];
     let mut waiting = vec![0; net.transitions.len()];
     for (t, transition) in net.transitions.iter().enumerate() {
@@ -131,7 +132,11 @@ fn flow_order(net: &Net) -> Vec<usize> {
         for &(p, _) in &net.transitions[t].post {
             for next in std::mem::take(&mut consumers[p]) {
                 waiting[next] -= 1;
-                ready.extend((waiting[next] == 0).then_some(next));
+                match waiting[next] {
+                    0 if depth_first => ready.push_front(next),
+                    0 => ready.push_back(next),
+                    _ => {}
+                }
             }
         }
     }

@@ -22,8 +22,14 @@ pub(super) fn all(diagram: &Diagram, nodes: &[Frame], mut bends: Vec<Vec<Point>>
         let is_clear = |bend, node: usize| distance(bend, nodes[node].centre) > 0.8 * PLACE;
         bends[i].retain(|&bend| is_clear(bend, a) && is_clear(bend, b));
         bends[i].dedup();
-        if bends[i].is_empty() {
+        let (Some(&first), Some(&last)) = (bends[i].first(), bends[i].last()) else {
             straight.entry([a.min(b), a.max(b)]).or_default().push(i);
+            continue;
+        };
+        // And some list the bends from the wrong end.
+        let way = |from, to| distance(nodes[a].centre, from) + distance(to, nodes[b].centre);
+        if way(last, first) < way(first, last) {
+            bends[i].reverse();
         }
     }
     for (pair, parallel) in straight {
