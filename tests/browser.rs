@@ -10,6 +10,7 @@ use std::process::Command;
 
 const USE_THE_PAGE: &str = include_str!("fixtures/browser.js");
 const COMPARE_FIRINGS: &str = include_str!("fixtures/firings.js");
+const REPLAY: &str = include_str!("fixtures/replays.js");
 const FLAGS: [&str; 10] = [
     "--headless",
     "--disable-gpu",
@@ -85,6 +86,28 @@ fn the_page_fires_as_the_library_does_with_every_kind_of_arc() {
         let script = format!("const DOT = {dot};\n{COMPARE_FIRINGS}");
         let visited = visit(&folder, &with_script(&draw("--html"), &script));
         assert_eq!(visited, ("faults: []".into(), vec![]), "{net}");
+    }
+}
+
+#[test]
+#[ignore = "needs Chromium"]
+fn each_run_of_an_answer_replays_to_the_marking_that_it_claims() {
+    let (folder, philosophers) = (common::scratch("replays"), "models/philosophers.pnml");
+    let stuck = "hungry0=1, hungry1=1, hungry2=1, hungry3=1, hungry4=1";
+    let cases: [(&str, &[&str], &str); 7] = [
+        ("km-tree", &["models/post-office.pnml"], "mailbox=ω"),
+        ("km-tree", &["models/mutex.spec"], "waiting=ω"),
+        ("km-check", &["models/post-office.pnml", "--reach", "mailbox = 700"], "mailbox=700"),
+        ("km-check", &["models/mutex.spec", "--fire", "t0, t1"], "idle=ω, critical=1"),
+        ("km-check", &[philosophers, "--always", "not deadlock"], stuck),
+        ("km-check", &[philosophers, "--properties"], stuck),
+        ("km-check", &[philosophers, "--examination", "ReachabilityDeadlock"], stuck),
+    ];
+    for (command, args, end) in cases {
+        let html = common::run(command, &[args, &["--html", "-"]].concat()).stdout;
+        let (ends, console) = visit(&folder, &with_script(&html, REPLAY));
+        assert!(ends.contains(end) && !ends.contains("not enabled"), "{args:?}: {ends}");
+        assert!(console.is_empty(), "{console:?}");
     }
 }
 

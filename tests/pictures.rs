@@ -1,4 +1,4 @@
-//! `--dot`, `--svg` and `--html` of `km-tree` and `ica-reach`.
+//! `--dot`, `--svg` and `--html` of `km-tree`, `km-check` and `ica-reach`.
 
 mod common;
 
@@ -155,6 +155,7 @@ fn the_page_has_its_sections_in_order_and_loads_nothing() {
     let html = picture("km-tree", &["models/producer-consumer.pnml"], "--html");
     let sections = [
         "The net is unbounded",
+        "Why: repeat produce, put: buffer gains 1 each time",
         "The net<",
         "The tree<",
         "Covering set<",
@@ -196,7 +197,29 @@ fn pictures_leave_the_answer_as_it_is() {
 }
 
 #[test]
+fn every_question_of_km_check_has_a_page_and_a_picture() {
+    let questions: [(&[&str], &str, usize); 7] = [
+        (&["--cover", "mailbox>=3"], "coverable: ", 1),
+        (&["--reach", "awake + letter = 2"], "unreachable: ", 0),
+        (&["--always", "mailbox <= 1"], "violated: ", 1),
+        (&["--fire", "start, send"], "not enabled: send", 1),
+        (&["--sound"], "no workflow net", 0),
+        (&["--properties"], "the pump for mailbox", 1),
+        (&["--examination", "OneSafe"], "OneSafe: 1 of 1 formula decided", 1),
+    ];
+    for (question, answer, runs) in questions {
+        let args = [&["models/post-office.pnml"], question].concat();
+        let html = picture("km-check", &args, "--html");
+        assert!(html.contains(answer) && centres(&html, "place").len() == 5, "{question:?}");
+        assert_eq!(html.matches("\"ending\":").count().min(1), runs, "{question:?}");
+        assert_eq!(elements(&picture("km-check", &args, "--svg"))[0], "svg");
+    }
+}
+
+#[test]
 fn the_picture_in_the_manual_is_current() {
     let svg = picture("km-tree", &["models/producer-consumer.pnml", "--tree", "graph"], "--svg");
     assert!(svg == include_str!("../docs/producer-consumer.svg"), "see docs/pictures.md");
+    let svg = picture("km-check", &["models/post-office.pnml", "--properties"], "--svg");
+    assert!(svg == include_str!("../docs/post-office.svg"), "see docs/pictures.md");
 }

@@ -1,4 +1,4 @@
-//! The flags for pictures, which `km-tree` and `ica-reach` share.
+//! The flags for pictures, which `km-tree`, `km-check` and `ica-reach` share.
 
 use std::path::PathBuf;
 
@@ -18,7 +18,7 @@ pub(super) struct Pictures {
     /// Draw the result as SVG, with no need of Graphviz
     #[arg(long, value_name = "FILE")]
     svg: Option<PathBuf>,
-    /// Write one offline page with the answer, the model, the search and the bounds
+    /// Write one offline page with the answer and its reasons, to explore in a browser
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
 }

@@ -1,8 +1,11 @@
 //! How many joint values the bounded places of a net can take.
 
+use std::cmp::Reverse;
+
 use num_bigint::BigUint;
 
-use crate::linear::Invariant;
+use crate::limits::Limits;
+use crate::linear::{self, Invariant};
 use crate::net::Net;
 use crate::sequence::JointValues;
 
@@ -11,6 +14,19 @@ const MOST_WRITTEN: usize = 6;
 const MOST_TERMS: usize = 8;
 /// Testing this many transitions against an invariant takes a few hundredths of a second.
 const MOST_COMPARED: usize = 1_000_000;
+
+/// The invariants of a net with more places or transitions explain little, and take time to find.
+const MOST_EXPLAINED: (usize, usize) = (40, 200);
+
+/// Invariants that bound each place without a capacity, one to a line, if the net is small.
+pub(crate) fn bounding_invariants(net: &Net) -> Option<Vec<String>> {
+    if net.places.len() > MOST_EXPLAINED.0 || net.transitions.len() > MOST_EXPLAINED.1 {
+        return None;
+    }
+    let capacities: Vec<_> = net.places.iter().map(|place| place.capacity).collect();
+    let joint = values(net, &linear::sub_invariants(net, &Limits::new()), &capacities);
+    (joint.free == 0).then_some(joint.invariants)
+}
 
 /// From invariants, and from a bound for each of the first places where `known` has one. A place
 /// that is constant, or that follows from another, may be given the bound 0.
@@ -26,7 +42,9 @@ pub(super) fn values(net: &Net, invariants: &[Invariant], known: &[Option<u64>])
     }
     let free = most.iter().filter(|bound| bound.is_none()).count();
     let mut tightest_first: Vec<&Invariant> = invariants.iter().collect();
-    tightest_first.sort_by_key(|invariant| invariant.place_bounds().map(|bound| bound.1).max());
+    tightest_first.sort_by_key(|invariant| {
+        (invariant.place_bounds().map(|bound| bound.1).max(), Reverse(invariant.weights.len()))
+    });
     let (mut values, mut used) = (BigUint::from(1u32), Vec::new());
     for invariant in tightest_first {
         let mut group: Vec<(u64, u64)> = (invariant.place_bounds())

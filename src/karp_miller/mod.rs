@@ -47,6 +47,7 @@ mod tests;
 pub(crate) use assess::{Audited, Proved};
 pub(crate) use evidence::Branches;
 pub(crate) use graph::components;
+pub(crate) use joint::bounding_invariants;
 pub use options::{Construction, Options};
 pub(crate) use rules::Rules;
 pub(crate) use search::{Search, refuse_tests_of_open_places};

@@ -15,6 +15,8 @@ use crate::contest::examination::{self, Answer, Examination, Request};
 use crate::error::{Error, Result};
 use crate::format::formula::Property;
 use crate::limits::Stop;
+use crate::report::html;
+use crate::report::km_check::Staged;
 use crate::solve::Evidence;
 use crate::{input, report};
 
@@ -29,7 +31,9 @@ pub(super) fn formula_files(arguments: &Arguments, path: &Path) -> Vec<PathBuf> 
 impl Session<'_> {
     pub(super) fn examine(&self, examination: Examination) -> Result<Exit> {
         let properties = self.properties(examination)?;
-        let request = Request { examination, properties, settings: self.settings(Evidence::None) };
+        let evidence =
+            if self.arguments.pictures.has_page() { Evidence::Runs } else { Evidence::None };
+        let request = Request { examination, properties, settings: self.settings(evidence) };
         match &self.arguments.verify {
             Some(file) => self.verify_answers(&request, file),
             None => self.answer(&request),
@@ -84,6 +88,9 @@ impl Session<'_> {
                 Ok(Exit::of(stop, holds.load(Relaxed)))
             };
             common::finish_after(&report, || {
+                let (net, asked) = (self.net, request.examination);
+                let page = || html::km_check::examination(&self.path, net, asked, &outcome);
+                self.arguments.pictures.write(|_| outcome.scene(net).diagram(), page)?;
                 let Some(path) = path else { return Ok(None) };
                 let proofs = |_: &_| Ok(outcome.proofs.clone());
                 let written = certificates::write_checked(path, self.net, proofs, self.limits)?;

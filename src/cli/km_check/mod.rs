@@ -12,6 +12,7 @@ use serde_json::{Value, json};
 
 use super::common::{self, Common, Exit};
 use super::outputs::{self, Stdout};
+use super::pictures::Pictures;
 use super::terminal;
 use crate::contest::examination::Examination;
 use crate::cover::Engine;
@@ -71,6 +72,7 @@ struct Arguments {
     certificate: Option<PathBuf>,
     /// Check a certificate against the net, with no search
     #[arg(long, value_name = "FILE", conflicts_with_all = ["certificate", "engine", "max_nodes", "uncertified"])]
+    #[arg(conflicts_with_all = ["dot", "svg", "html"])]
     verify: Option<PathBuf>,
     /// Use only these searches for a target [default: all that suit the net]
     #[arg(long, value_name = "NAMES", value_delimiter = ',', conflicts_with_all = ["examination", "uncertified"])]
@@ -84,6 +86,8 @@ struct Arguments {
     /// Pass over a PNML label or attribute that is not known, and has no bearing on the net
     #[arg(long, value_name = "NAME")]
     ignore_label: Vec<String>,
+    #[command(flatten)]
+    pictures: Pictures,
     #[command(flatten)]
     common: Common,
 }
@@ -119,7 +123,7 @@ fn run(arguments: Arguments) -> Result<Exit> {
     let formulas = examination::formula_files(&arguments, &path);
     let stdout = outputs::check(
         formulas.iter().chain([&path]),
-        [&arguments.certificate],
+        arguments.pictures.paths().into_iter().chain([&arguments.certificate]),
         arguments.common.json,
     )?;
     let limits = &arguments.common.limits();

@@ -13,6 +13,7 @@ use crate::limits::Stop;
 use crate::properties::Property;
 use crate::reach::{self, Question};
 use crate::report::certificate::Asked;
+use crate::report::html;
 use crate::report::km_check::Report;
 use crate::solve::{Decision, Evidence};
 use crate::{input, properties, workflow};
@@ -27,20 +28,20 @@ impl Session<'_> {
                     "the file's initial marking is not used: a case starts with one token in the source place",
                 );
             }
-            return self.print(&answer, None, true);
+            self.settle(&answer, None);
         }
         if arguments.properties {
             return self.tabulate();
         }
         if let Some(sequence) = &arguments.fire {
-            return self.print(&reach::sequence(net, sequence)?, None, true);
+            self.settle(&reach::sequence(net, sequence)?, None);
         }
         match (self.formula()?, &arguments.verify) {
             (Some(question), Some(file)) => self.verify(file, Asked::Formula(&question)),
             (Some(question), None) => {
                 let options = reach::Options(self.settings(Evidence::Runs));
                 let answer = reach::decide(net, &question, &options, limits)?;
-                self.settle(&answer, &answer.decision)
+                self.settle(&answer, Some(&answer.decision))
             }
             (None, Some(file)) => {
                 self.verify(file, self.target()?.as_ref().map_or(Asked::Nothing, Asked::Target))
@@ -50,7 +51,7 @@ impl Session<'_> {
                 let target = self.target()?.map_or_else(own, Ok)?;
                 let options = cover::Options(self.settings(Evidence::Certificates));
                 let answer = cover::decide(net, &target, &options, limits)?;
-                self.settle(&answer, &answer.decision)
+                self.settle(&answer, Some(&answer.decision))
             }
         }
     }
@@ -76,11 +77,7 @@ impl Session<'_> {
         };
         supervisor::guard(&cut_short, || {
             let (settings, announce) = (self.settings(Evidence::Runs), |holds| latest.set(holds));
-            self.print(
-                &properties::decide_with(self.net, settings, self.limits, &announce)?,
-                None,
-                true,
-            )
+            self.settle(&properties::decide_with(self.net, settings, self.limits, &announce)?, None)
         })
     }
 
@@ -110,10 +107,15 @@ impl Session<'_> {
         certificates::verify(file, self.net, asked, &self.arguments.common, self.limits)
     }
 
-    /// Writes the certificate if one is asked for. Then prints the answer.
-    fn settle(&self, answer: &(impl Report + Sync), decision: &Decision) -> ! {
-        let checks_hold = decision.by.is_some() || decision.rejections.is_empty();
-        let steps = || self.keep_evidence(decision).map(|()| None);
+    /// Writes the certificate and the pictures that are asked for. Then prints the answer.
+    fn settle(&self, answer: &(impl Report + Sync), decision: Option<&Decision>) -> ! {
+        let checks_hold =
+            decision.is_none_or(|made| made.by.is_some() || made.rejections.is_empty());
+        let steps = || {
+            decision.into_iter().try_for_each(|decision| self.keep_evidence(decision))?;
+            let page = || html::km_check::page(&self.path, self.net, answer);
+            self.arguments.pictures.write(|_| answer.scene(self.net).diagram(), page).map(|()| None)
+        };
         common::finish_after(&|later| self.print(answer, later, checks_hold), steps)
     }
 

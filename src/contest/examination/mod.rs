@@ -71,7 +71,8 @@ pub(crate) fn examine(
         true => "every method that suits this net and has a certificate has ended",
         false => "every method that suits this net has ended",
     });
-    let proofs = if certifies { sitting.proofs(&solution.facts, &answers) } else { Vec::new() };
+    let has_evidence = request.settings.evidence != Evidence::None;
+    let proofs = if has_evidence { sitting.proofs(&solution.facts, &answers) } else { Vec::new() };
     Ok(Outcome { answers, stop, reason, proofs })
 }
 

@@ -92,8 +92,12 @@ fn add_basis(page: &mut Page, outcome: &Outcome) {
              heading to sort.",
         );
         let names: Vec<&str> = machine.counters.iter().map(String::as_str).collect();
-        let table =
-            Vectors { size: basis.size(), tag_heading: "state", names: &names, flag: "--basis" };
+        let table = Vectors {
+            size: basis.size().into(),
+            tag_heading: "state",
+            names: &names,
+            flag: "--basis",
+        };
         // Of a large basis, each state gets its share of the rows.
         let states = machine.states.len();
         let share = if basis.size() > MOST_ROWS { MOST_ROWS.div_ceil(states) } else { MOST_ROWS };

@@ -1,20 +1,22 @@
 //! The page of `km-tree`.
 
+use std::ops::RangeInclusive;
 use std::path::Path;
 
-use super::page::{Page, file_name};
-use super::player::Player;
+use super::page::Page;
 use super::table::sortable;
 use super::vectors::Vectors;
-use super::{figures, ladder, norms};
+use super::{figures, ladder, norms, player};
+use crate::analysis::Analysis;
 use crate::karp_miller::Tree;
 use crate::net::Net;
 use crate::order::Count;
-use crate::report::km_tree::Report;
+use crate::report::km_tree::{Report, why};
 use crate::report::markup::shorten;
 use crate::report::picture::excerpt::{Excerpt, NAME_LENGTH, Room};
 use crate::report::picture::graph;
 use crate::report::picture::net::Proved;
+use crate::report::picture::scene::Scene;
 use crate::report::picture::tree::Search;
 use crate::report::text::{counted, grouped, listed};
 use crate::sequence::Assessment;
@@ -24,27 +26,19 @@ const MOST_PLACES: usize = 1_000;
 /// A larger tree is only listed, since its picture would not fit a window.
 const MOST_DRAWN: usize = 40;
 /// With the net and the tables, this keeps a page under 1 MB.
-const MOST_LISTING_BYTES: usize = 450_000;
+const MOST_LISTING_BYTES: usize = 350_000;
 
 /// There is no assessment where acceleration is unsound.
 pub(crate) fn page(path: &Path, report: &Report, assessment: Option<&Assessment>) -> String {
-    let Report { net, tree, .. } = *report;
-    let file = &file_name(path);
-    let sizes = [counted(net.places.len(), "place"), counted(net.transitions.len(), "transition")];
-    let title = shorten(if net.name.is_empty() { file } else { &net.name }, 200);
-    let mut page = Page::new(&title, &format!("km-tree on {file}: {}", sizes.join(", ")));
+    let Report { net, tree, analysis, construction, .. } = *report;
+    let mut page = Page::on_net("km-tree", path, net);
     add_answer(&mut page, report);
-    let search = Search { net, tree, construction: report.construction };
+    let search = Search { net, tree, construction };
     let (excerpt, listing) = listing(search);
-    let is_unbounded = |&p: &usize| tree.place_bounds()[p] == Some(Count::Omega);
-    let proved = Proved {
-        unbounded: (0..net.places.len()).filter(is_unbounded).collect(),
-        dead: tree.dead_transitions().unwrap_or_default(),
-    };
-    Player { net, proved: &proved, rows: &excerpt.rows }.add_to(&mut page);
+    player::add_to(&mut page, &scene(net, analysis), &excerpt.rows);
     add_tree(&mut page, search, &excerpt, &listing);
-    add_covering_set(&mut page, net, tree);
-    add_place_bounds(&mut page, net, tree);
+    add_covering_set(&mut page, net, analysis);
+    add_place_bounds(&mut page, net, analysis);
     if let Some(assessment) = assessment {
         ladder::add_to(&mut page, assessment);
         let length = tree.height();
@@ -70,38 +64,57 @@ fn sampled_norms(tree: &Tree, length: usize) -> Vec<u64> {
     norms
 }
 
+fn scene<'a>(net: &'a Net, analysis: &Analysis) -> Scene<'a> {
+    let mut scene = Scene::of(net);
+    analysis.pumps().iter().for_each(|pump| scene.add_pump(pump.places(), &pump.run().0));
+    scene.proved =
+        Proved { unbounded: unbounded(analysis).collect(), dead: analysis.proved_dead().collect() };
+    scene
+}
+
+fn unbounded(analysis: &Analysis) -> impl Iterator<Item = usize> {
+    let bounds = analysis.place_bounds();
+    (0..bounds.len()).filter(|&p| bounds[p] == Some(Count::Omega))
+}
+
 fn add_answer(page: &mut Page, report: &Report) {
-    let Report { net, tree, .. } = *report;
-    page.answer(&format!("The net {}", report.verdict()), tree.stop().is_none());
-    if let Some(stop) = tree.stop() {
-        page.note(&format!("Incomplete: stopped by {stop}. Only what is proved is shown."));
-    }
+    let Report { net, tree, analysis, .. } = *report;
+    page.answer(&format!("The net {}", report.verdict()), analysis.stop().is_none());
+    page.reason(&why::lines(net, analysis));
+    page.caveats(analysis.stop(), net);
     if !tree.is_accelerated() {
         page.note(
-            "Acceleration is unsound for this net, so it was explored without. That is exact if it \
-             ends, and Dickson's Lemma gives no bound on it.",
+            "Acceleration is unsound for this net, so its tree was explored without. That is exact \
+             if it ends, and Dickson's Lemma gives no bound on it.",
         );
     }
-    net.warnings().iter().for_each(|warning| page.note(&format!("Warning: {warning}.")));
-    let list = |names: Vec<&str>| match names[..] {
-        [] => "none".into(),
-        _ => listed(names.iter().map(|name| shorten(name, NAME_LENGTH)), MOST_LISTED),
+    let list = |names: Vec<&str>, is_whole: bool| {
+        let text = listed(names.iter().map(|name| shorten(name, NAME_LENGTH)), MOST_LISTED);
+        match (names.is_empty(), is_whole) {
+            (true, true) => "none".into(),
+            (true, false) => "unknown".into(),
+            (false, true) => text,
+            (false, false) => text + "; others unknown",
+        }
     };
     let (places, transitions) = (net.place_labels(), net.transition_labels());
-    let bounds = places.iter().zip(tree.place_bounds());
-    let unbounded = list(bounds.filter(|p| *p.1 == Some(Count::Omega)).map(|p| *p.0).collect());
-    let dead =
-        tree.dead_transitions().map(|dead| list(dead.iter().map(|&t| transitions[t]).collect()));
-    let covering = tree.covering_size().map(|size| counted(size, "maximal marking"));
+    let is_open =
+        |range: &RangeInclusive<Count>| range.end().is_omega() && !range.start().is_omega();
+    let is_whole =
+        analysis.is_bounded() == Some(true) || !analysis.place_intervals().iter().any(is_open);
+    let dead = analysis.proved_dead().map(|t| transitions[t]).collect();
+    let covering = analysis.covering_size().map(|size| counted(size, "maximal marking"));
     let (nodes, height) = (counted(tree.node_count(), "node"), grouped(tree.height()));
     let accelerations = counted(tree.accelerated_nodes(), "acceleration");
-    let so_far = if tree.stop().is_some() { " so far, and the rest unknown" } else { "" };
-    page.facts(&[
-        ("Unbounded places", unbounded + so_far),
-        ("Dead transitions", dead.unwrap_or("unknown".into())),
-        ("Covering set", covering.unwrap_or("unknown".into())),
-        ("Tree", format!("{nodes}, {accelerations}, longest branch {height}")),
-    ]);
+    let rest = if tree.stop().is_some() { "; unfinished" } else { "" };
+    let mut facts = vec![
+        ("Unbounded places", list(unbounded(analysis).map(|p| places[p]).collect(), is_whole)),
+        ("Transitions that never fire", list(dead, analysis.dead_transitions().is_some())),
+    ];
+    facts.extend(analysis.markings().map(|markings| ("Reachable markings", grouped(markings))));
+    facts.push(("Covering set", covering.unwrap_or("unknown".into())));
+    facts.push(("Tree", format!("{nodes}, {accelerations}, longest branch {height}{rest}")));
+    page.facts(&facts);
 }
 
 /// The part of the tree that is listed, with its markup.
@@ -141,35 +154,42 @@ fn add_tree(page: &mut Page, search: Search, excerpt: &Excerpt, listing: &str) {
     page.raw(listing);
 }
 
-fn add_covering_set(page: &mut Page, net: &Net, tree: &Tree) {
+fn add_covering_set(page: &mut Page, net: &Net, analysis: &Analysis) {
     page.section("Covering set");
-    let Some(size) = tree.covering_size() else {
-        return page.paragraph("Unknown, since the tree is incomplete.");
+    let (Some(size), Some(covering)) = (analysis.covering_size(), analysis.covering()) else {
+        return page.paragraph(match analysis.covering_size() {
+            Some(_) => "It was counted, and not listed. --covering lists it.",
+            None => "Unknown.",
+        });
     };
     page.paragraph(
         "A marking can be covered just when it is below one of these. Click a heading to sort.",
     );
-    let table =
-        Vectors { size, tag_heading: "node", names: &net.place_labels(), flag: "--covering" };
-    let row = |node: usize| (node.to_string(), tree.marking(node).to_vec());
-    table.add_to(page, tree.visibly_maximal_nodes().map(row));
+    let (tree, names) = (analysis.tree(), &net.place_labels());
+    let tag_heading = if tree.stop().is_none() { "node" } else { "number" };
+    // A finished tree has a node for each, and otherwise they are only numbered.
+    let tags = tree.visibly_maximal_nodes().chain(1..).map(|tag| tag.to_string());
+    let table = Vectors { size, tag_heading, names, flag: "--covering" };
+    table.add_to(page, tags.zip(covering.map(|marking| marking.to_vec())));
 }
 
-fn add_place_bounds(page: &mut Page, net: &Net, tree: &Tree) {
-    let (names, bounds) = (net.place_labels(), tree.place_bounds());
+fn add_place_bounds(page: &mut Page, net: &Net, analysis: &Analysis) {
+    let (names, ranges) = (net.place_labels(), analysis.place_intervals());
     let mut places: Vec<usize> = (0..names.len()).collect();
-    places.sort_by_key(|&p| std::cmp::Reverse(bounds[p]));
+    places.sort_by_key(|&p| std::cmp::Reverse((ranges[p].start(), ranges[p].end())));
     page.section("Place bounds");
     if places.len() > MOST_PLACES {
         let (shown, all) = (grouped(MOST_PLACES), counted(places.len(), "place"));
         page.note(&format!("Cut down to the highest {shown} of {all}. --json lists them all."));
     }
+    let mut headings = vec!["place", "initially", "at most"];
+    headings.extend(analysis.place_bounds().contains(&None).then_some("known to reach"));
     let row = |&p: &usize| {
-        let bound = bounds[p].map_or("?".into(), |bound| bound.to_string());
-        vec![shorten(names[p], 200), net.places[p].initial.to_string(), bound]
+        let (least, most) = (ranges[p].start(), ranges[p].end());
+        let most = if most.is_omega() && !least.is_omega() { "?".into() } else { most.to_string() };
+        let cells =
+            [shorten(names[p], 200), net.places[p].initial.to_string(), most, least.to_string()];
+        cells[..headings.len()].to_vec()
     };
-    page.raw(&sortable(
-        &["place", "initially", "at most"],
-        places.iter().take(MOST_PLACES).map(row),
-    ));
+    page.raw(&sortable(&headings, places.iter().take(MOST_PLACES).map(row)));
 }

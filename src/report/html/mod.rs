@@ -2,6 +2,7 @@
 
 mod figures;
 pub(crate) mod ica_reach;
+pub(crate) mod km_check;
 pub(crate) mod km_tree;
 mod ladder;
 mod math;

@@ -3,7 +3,10 @@
 use std::path::Path;
 
 use super::math::typeset;
-use crate::report::markup::escape;
+use crate::limits::Stop;
+use crate::net::Net;
+use crate::report::markup::{escape, shorten};
+use crate::report::text::counted;
 
 const STYLE: &str = include_str!("page.css");
 const SCRIPT: &str = include_str!("page.js");
@@ -32,6 +35,30 @@ impl Page {
     pub fn new(title: &str, subtitle: &str) -> Self {
         let (title, subtitle) = (escape(title), escape(subtitle));
         Self { title, subtitle, headings: Vec::new(), body: String::new() }
+    }
+
+    /// The page of a command on the net at `path`.
+    pub(super) fn on_net(command: &str, path: &Path, net: &Net) -> Self {
+        let file = &file_name(path);
+        let sizes =
+            [counted(net.places.len(), "place"), counted(net.transitions.len(), "transition")];
+        let title = shorten(if net.name.is_empty() { file } else { &net.name }, 200);
+        Self::new(&title, &format!("{command} on {file}: {}", sizes.join(", ")))
+    }
+
+    /// Notes on a limit that was reached, and on what the reader of the net passed over.
+    pub(super) fn caveats(&mut self, stop: Option<Stop>, net: &Net) {
+        if let Some(stop) = stop {
+            self.note(&format!("Incomplete: stopped by {stop}. Only what is proved is shown."));
+        }
+        net.warnings().iter().for_each(|warning| self.note(&format!("Warning: {warning}.")));
+    }
+
+    /// The lines of a reason, under the answer.
+    pub(super) fn reason(&mut self, lines: &[String]) {
+        if !lines.is_empty() {
+            self.body += &format!("<p class=\"why\">Why: {}</p>\n", escape(&lines.join("\n")));
+        }
     }
 
     /// The result in one sentence. `settled` is false for a partial result or a failed check.

@@ -1,5 +1,7 @@
 //! A covering set or a basis as a sortable table.
 
+use num_bigint::BigUint;
+
 use super::page::Page;
 use super::table::sortable;
 use crate::order::{Count, Sparse};
@@ -16,7 +18,7 @@ const MOST_CELLS: usize = 8_000;
 
 /// A set of vectors, each with a tag for the first column.
 pub(super) struct Vectors<'a> {
-    pub size: usize,
+    pub size: BigUint,
     pub tag_heading: &'a str,
     pub names: &'a [&'a str],
     /// The flag that lists the whole set.
@@ -27,8 +29,8 @@ impl Vectors<'_> {
     pub fn add_to(&self, page: &mut Page, vectors: impl Iterator<Item = (String, Sparse)>) {
         let cells = self.names.len().clamp(1, MOST_COLUMNS);
         let rows: Vec<_> = vectors.take(MOST_ROWS.min(MOST_CELLS / cells)).collect();
-        if rows.len() < self.size {
-            let (shown, size, flag) = (grouped(rows.len()), grouped(self.size), self.flag);
+        if self.size > rows.len().into() {
+            let (shown, size, flag) = (grouped(rows.len()), grouped(&self.size), self.flag);
             page.note(&format!("Cut down to {shown} of {size}. {flag} lists them all."));
         }
         let mut used = vec![self.names.len() <= MOST_COLUMNS; self.names.len()];

@@ -5,6 +5,7 @@ mod decision;
 mod play;
 mod properties;
 mod reach;
+mod scenes;
 mod workflow;
 
 use std::io::{self, Write};
@@ -12,12 +13,14 @@ use std::time::Duration;
 
 use serde_json::Value;
 
+pub(crate) use scenes::Staged;
+
 use super::evidence::Rows;
 use crate::limits::Stop;
 use crate::net::Net;
 
 /// An answer about `net`, which took `time`.
-pub(crate) trait Report {
+pub(crate) trait Report: Staged {
     /// The first line of the text.
     fn headline(&self, net: &Net) -> String;
 

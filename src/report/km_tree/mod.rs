@@ -3,6 +3,7 @@
 mod json;
 mod sketch;
 mod text;
+pub(super) mod why;
 
 use std::time::Duration;
 
@@ -60,7 +61,7 @@ pub(crate) fn assess(net: &Net, tree: &Tree, audited: Audited) -> Assessment {
     }
     if tree.stop().is_some() {
         assessment.notes.push(
-            "The verdict is only what the partial tree shows. The bounds hold for the whole."
+            "The tree is unfinished, and the checks are of its part. The bounds hold for the whole."
                 .into(),
         );
     }

@@ -32,7 +32,7 @@ impl SoFar<'_> {
         let places = Vec::from_iter(net.place_labels().into_iter().map(quoted));
         write_place_bounds(out, &sketch.intervals, &places)?;
         let rows = [
-            ("dead", sketch.dead.as_ref().map(|dead| counted(dead.len(), "transition"))),
+            ("never fire", sketch.dead.as_ref().map(|dead| counted(dead.len(), "transition"))),
             ("reachable", sketch.markings.as_ref().map(|n| counted(n, "marking"))),
             ("covering", sketch.covering_size.as_ref().map(|n| counted(n, "maximal marking"))),
         ];

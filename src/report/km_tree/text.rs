@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::ops::RangeInclusive;
 
-use super::Report;
+use super::{Report, why};
 use crate::karp_miller::Construction;
 use crate::net::Net;
 use crate::order::Count;
@@ -54,6 +54,10 @@ impl Report<'_> {
                 headline(net, analysis.is_bounded(), peak(self.analysis.place_intervals()))
             )?;
         }
+        let labels = std::iter::once("why").chain(std::iter::repeat(""));
+        labels
+            .zip(why::lines(net, analysis))
+            .try_for_each(|(label, line)| row(out, label, line))?;
         if let Some(stop) = self.stop {
             row(out, "incomplete", format_args!("stopped by {stop}"))?;
         }
@@ -64,13 +68,10 @@ impl Report<'_> {
                 dead if dead.is_empty() => "unknown".into(),
                 dead => format!("{}; others unknown", listed(dead, LISTED)),
             },
-            Some(dead) if dead.is_empty() => "no transition".into(),
-            Some(dead) => {
-                let names = dead.iter().map(|&t| quoted(transitions[t]));
-                format!("{}: {}", counted(dead.len(), "transition"), listed(names, LISTED))
-            }
+            Some(dead) if dead.is_empty() => "none".into(),
+            Some(dead) => listed(dead.iter().map(|&t| quoted(transitions[t])), LISTED),
         };
-        row(out, "dead", dead)?;
+        row(out, "never fire", dead)?;
         if let Some(markings) = analysis.markings().filter(|_| self.tree.stop().is_some()) {
             row(out, "reachable", counted(markings, "marking"))?;
         }

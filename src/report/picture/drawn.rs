@@ -47,8 +47,7 @@ pub(super) fn as_drawn(diagram: &Diagram, drawing: &Drawing) -> Placement {
     // Editors draw read, inhibitor and reset arcs from either end.
     let mut bends_of = |(p, t, into): (usize, usize, bool)| {
         let opposite = Some((p, t, !into)).filter(|&arc| !arcs.contains(&Some(arc)));
-        bent.remove(&(p, t, into))
-            .or_else(|| bent.remove(&opposite?))
+        bent.remove(&(p, t, into)).or_else(|| bent.remove(&opposite?))
     };
     Placement::Drawn {
         centres: graph

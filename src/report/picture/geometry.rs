@@ -17,6 +17,8 @@ const SCREEN: Point = (1100.0, 620.0);
 const FLOWING: usize = 12;
 /// How much clearer another layout has to be to make up for that.
 const LOST_FLOW: f64 = 2.5;
+/// A net that runs downward leaves no room in a window for the buttons that play it.
+const UPRIGHT: f64 = 1.3;
 
 pub(super) struct Geometry {
     pub size: Point,
@@ -71,7 +73,7 @@ pub(super) fn arrange(diagram: &Diagram) -> Geometry {
             let back = edges.iter().filter(|edge| edge.target() < edge.source()).count();
             let price = if back * FLOWING <= edges.len() { LOST_FLOW } else { 1.0 };
             let free = free::layouts(diagram).map(|layout| (layout, price));
-            [(layered(false), 1.0), (layered(true), 1.0)].into_iter().chain(free).collect()
+            [(layered(false), 1.0), (layered(true), UPRIGHT)].into_iter().chain(free).collect()
         }
     };
     layouts.iter_mut().for_each(|(layout, cost)| *cost *= layout.cost(diagram));

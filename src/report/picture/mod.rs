@@ -16,5 +16,6 @@ pub(crate) mod machine;
 pub(crate) mod net;
 mod plane;
 pub(crate) mod plot;
+pub(crate) mod scene;
 pub(crate) mod svg;
 pub(crate) mod tree;

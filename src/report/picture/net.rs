@@ -96,17 +96,17 @@ pub(crate) fn diagram(net: &Net, proved: &Proved) -> (Diagram, Option<String>) {
 }
 
 /// Explains those colours and lines that the diagram has.
-pub(crate) fn legend(diagram: &Diagram) -> String {
+pub(super) fn legend(diagram: &Diagram) -> Vec<String> {
     let tone = |tone| diagram.graph.node_weights().any(|node| node.tone == tone);
     let stroke = |stroke| diagram.graph.edge_weights().any(|edge| edge.stroke == stroke);
     let sentences = [
         (tone(Tone::Omega), "Orange places are unbounded."),
-        (tone(Tone::Faint), "Grey, dashed transitions never fire."),
+        (tone(Tone::Faint), "Grey transitions never fire."),
         (stroke(Stroke::Read), "A line without a head needs tokens and leaves them."),
         (stroke(Stroke::Inhibitor), "A line that ends in a ring inhibits."),
         (stroke(Stroke::Update), "Dashed arrows are resets, transfers and other affine updates."),
     ];
-    sentences.iter().filter(|entry| entry.0).map(|entry| entry.1).collect::<Vec<_>>().join(" ")
+    sentences.iter().filter(|entry| entry.0).map(|entry| entry.1.into()).collect()
 }
 
 /// Every transition, as far as possible after some transition that feeds each of its places.
