@@ -145,7 +145,11 @@ fn a_large_result_is_cut_down_and_says_so() {
 
 #[test]
 fn a_partial_result_claims_nothing() {
-    let html = picture("km-tree", &["models/philosophers.pnml", "--max-nodes", "3"], "--html");
+    let html = picture(
+        "km-tree",
+        &["models/philosophers.pnml", "--tree", "pruned", "--max-nodes", "3"],
+        "--html",
+    );
     assert!(html.contains("Incomplete") && html.contains("answer open"));
     assert!(!html.contains("is bounded") && !html.contains("class=\"label kept\""));
 }
