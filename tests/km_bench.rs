@@ -375,7 +375,7 @@ fn an_entrant_gets_the_instance_as_it_was_published() {
         "tool/BenchKit_head.sh",
         "grep -q units model.pnml && test -f equiv_col && cat ${BK_BIN_PATH}$BK_TOOL",
     );
-    bench.write("tool/bin/ours", "FORMULA Ring-2025-00 1 TECHNIQUES X\n");
+    bench.write("tool/bin/ours", "FORMULA Ring-00 1 TECHNIQUES X\n");
     let mut archive = tar::Builder::new(Vec::new());
     archive.append_dir_all("Ring", bench.0.join("mcc/INPUTS/Ring")).unwrap();
     fs::write(bench.0.join("Ring.tar"), archive.into_inner().unwrap()).unwrap();
@@ -397,4 +397,18 @@ fn a_peer_cannot_leave_its_limits_by_leaving_its_group() {
     assert!(!Path::new("/proc").join(bench.read("id").trim()).exists());
     let hoarder = "timeout 60 sh -c 'head -c 200000000 /dev/zero | tail | sleep 60'; : {name}";
     assert_eq!(bench.peer_run("--max-memory 64", hoarder)["outcome"], "memory");
+}
+
+#[test]
+fn formulas_of_several_years_meet_the_oracles_numbers_even_if_some_are_unanswered() {
+    let bench = Bench::new("years").with_contest();
+    let formulas = FORMULAS.replace("Ring-00", "Ring-2025-00").replace("Ring-01", "Ring-2025-01");
+    bench.write("mcc/INPUTS/Ring/UpperBounds.xml", &formulas.replace("Ring-02", "Ring-2024-02"));
+    let oracle = "Ring UpperBounds\nFORMULA Ring-00 1\nFORMULA Ring-01 1\nFORMULA Ring-02 inf\n";
+    bench.write("mcc/oracle/Ring-UB.out", oracle);
+    let run = bench.run("mcc --json --peer", &["echo FORMULA {name}-2025-01 inf"]);
+    assert_eq!((counts(&run), &run.json()["groups"][1]["correct"]), ([3, 0, 0, 0], &1.into()));
+    fs::rename(bench.0.join("mcc/oracle"), bench.0.join("later")).unwrap();
+    bench.run("mcc --out runs.jsonl", &[]);
+    assert_eq!(counts(&bench.run("--json --merge runs.jsonl --oracle later", &[])), [3, 0, 0, 0]);
 }

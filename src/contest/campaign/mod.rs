@@ -96,6 +96,12 @@ impl Campaign<'_> {
                 match run.map_err(|error| (error.kind(), error)) {
                     Ok(mut record) => {
                         record.memory_in_force_mib = Some(self.settings.budget().bytes >> 20);
+                        // Only the instance says which formulas were left undecided, and so how
+                        // the oracle numbers the others.
+                        let is_listed = |id| task.expected.contains_key(id);
+                        if task.expected.is_empty() || !record.answers.keys().all(is_listed) {
+                            record.expected = published::formulas(&task.instance, task.job);
+                        }
                         record.judge_anew(&task.expected);
                         self.journal.iter_mut().try_for_each(|file| file.append(&record))?;
                         watch(Event::Recorded(&record))?;

@@ -40,9 +40,6 @@ impl Runner<'_> {
         record.outcome = self.outcome(&ended, &output, &record);
         let reason = output.reason.filter(|_| record.outcome == Outcome::GaveUp);
         record.note = note(task, &ended, record.outcome).or(reason);
-        if task.expected.is_empty() && record.outcome != Outcome::Finished {
-            record.expected.extend(formula_ids(task).into_iter().map(|id| (id, None)));
-        }
         // The contest asks these of the coloured nodes, and a tree is of the unfolded net.
         let of_nodes = |key: &str| matches!(key, "one_safe" | "quasi_live");
         if record.answers.keys().any(|key| of_nodes(key)) && published::is_coloured(&task.instance)
@@ -122,13 +119,6 @@ impl Runner<'_> {
         }
         Ok(())
     }
-}
-
-/// Without an oracle, only the instance says how many formulas were left undecided.
-fn formula_ids(task: &Task) -> Vec<String> {
-    let text = task.job.formula_file().and_then(|file| published::text(&task.instance, &file));
-    let ids = text.iter().flat_map(|text| text.split("<id>").skip(1));
-    ids.filter_map(|rest| Some(rest.split_once("</id>")?.0.trim().to_owned())).collect()
 }
 
 /// Why a run failed, where its outcome does not say it all.

@@ -8,7 +8,9 @@ use std::path::{Path, PathBuf};
 
 use flate2::bufread::MultiGzDecoder;
 
+use super::job::Job;
 use super::suite::{Instance, Kind};
+use crate::contest::oracle::Known;
 use crate::limits::Limits;
 
 /// More than any file of formulas that the contest has.
@@ -41,7 +43,7 @@ pub(super) fn unpack(instance: &Instance, root: &Path, limits: &Limits) -> io::R
 }
 
 /// The text of the file `name` beside the instance's net.
-pub(super) fn text(instance: &Instance, name: &str) -> Option<String> {
+fn text(instance: &Instance, name: &str) -> Option<String> {
     let read = |file: &mut dyn Read| io::read_to_string(file.take(LONGEST_TEXT)).ok();
     if instance.kind == Kind::Contest && !instance.path.is_dir() {
         let mut archive = tar::Archive::new(open(&instance.path, true).ok()?);
@@ -53,6 +55,13 @@ pub(super) fn text(instance: &Instance, name: &str) -> Option<String> {
     let folder = if instance.path.is_dir() { &instance.path } else { instance.path.parent()? };
     let files = [folder.join(name), folder.join(format!("{name}.gz"))];
     read(&mut files.iter().find_map(|file| open(file, true).ok())?)
+}
+
+/// The ids in the instance's file of formulas for `job`, as questions with no known answer.
+pub(super) fn formulas(instance: &Instance, job: Job) -> Known {
+    let text = job.formula_file().and_then(|file| text(instance, &file));
+    let ids = text.iter().flat_map(|text| text.split("<id>").skip(1));
+    ids.filter_map(|rest| Some((rest.split_once("</id>")?.0.trim().to_owned(), None))).collect()
 }
 
 pub(super) fn is_coloured(instance: &Instance) -> bool {

@@ -10,7 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::job::Job;
 use super::plan::Task;
 use super::process::Ended;
-use crate::contest::oracle::{Known, agrees, key_in};
+use crate::contest::oracle::{Known, agrees, renumbered};
 use crate::limits::Stop;
 
 /// The tool of the runs that are not a peer's.
@@ -143,10 +143,12 @@ impl Record {
     /// The oracle may have been added or corrected since the run was made.
     pub fn judge_anew(&mut self, expected: &Known) {
         if !expected.is_empty() {
+            let mut keys = renumbered(expected, &self.expected);
+            let answers = std::mem::take(&mut self.answers).into_iter();
+            self.answers =
+                answers.map(|(id, value)| (keys.remove(&id).unwrap_or(id), value)).collect();
             self.expected.clone_from(expected);
         }
-        let answers = std::mem::take(&mut self.answers).into_iter();
-        self.answers = answers.map(|(id, value)| (key_in(expected, id), value)).collect();
     }
 
     /// What the run was asked. A results file has at most one record for it and each tool.

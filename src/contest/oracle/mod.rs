@@ -157,16 +157,17 @@ pub(crate) fn question_key<'a>(examination: &'a str, id: &'a str) -> &'a str {
     if has_formulas(examination) || examination == "StateSpace" { id } else { examination }
 }
 
-/// The key under which `known` has the formula `id`. The contest's files say `N-2025-07` where its
-/// oracles say `N-07`.
-pub(crate) fn key_in(known: &Known, id: String) -> String {
-    let without_year = || {
-        let (rest, number) = id.rsplit_once('-')?;
-        let (name, year) = rest.rsplit_once('-')?;
+/// The keys under which `known` has the formulas that it does not have by id. A file of the contest
+/// may have `N-2025-00` and `N-2024-14`. Its oracle drops the years, and numbers the formulas in the
+/// order of their sorted ids: here as `N-01` and `N-00`. So `ids` are all those of the file.
+pub(crate) fn renumbered(known: &Known, ids: &Known) -> BTreeMap<String, String> {
+    let key = |(position, id): (usize, &String)| {
+        let (name, year) = id.rsplit_once('-')?.0.rsplit_once('-')?;
         let is_year = year.parse::<u16>().is_ok_and(|year| (2000..2100).contains(&year));
-        Some(format!("{name}-{number}")).filter(|key| is_year && known.contains_key(key))
+        let key = format!("{name}-{position:02}");
+        (is_year && known.contains_key(&key) && !known.contains_key(id)).then(|| (id.clone(), key))
     };
-    without_year().filter(|_| !known.contains_key(&id)).unwrap_or(id)
+    ids.keys().enumerate().filter_map(key).collect()
 }
 
 #[cfg(test)]
@@ -219,13 +220,22 @@ mod tests {
     }
 
     #[test]
-    fn an_id_may_have_spaces_and_a_year() {
+    fn an_id_may_have_spaces() {
         let three = Some(("in stock", Some("3".into())));
         assert_eq!(result_line("FORMULA in stock 3 TECHNIQUES A B"), three);
         assert_eq!(result_line("FORMULA in stock 3"), three);
-        let known = Known::from([("N-07".into(), None), ("N-2024-08".into(), None)]);
-        assert_eq!(key_in(&known, "N-2025-07".into()), "N-07");
-        assert_eq!(key_in(&known, "N-2025-08".into()), "N-2025-08");
+    }
+
+    #[test]
+    fn formulas_with_years_are_numbered_in_the_order_of_their_ids() {
+        let open = |ids: &[&str]| Known::from_iter(ids.iter().map(|&id| (id.into(), None)));
+        let ids = open(&["N-2025-00", "N-2025-01", "N-2024-02"]);
+        let keys = renumbered(&open(&["N-00", "N-01", "N-02"]), &ids);
+        assert_eq!(
+            [&keys["N-2024-02"], &keys["N-2025-00"], &keys["N-2025-01"]],
+            ["N-00", "N-01", "N-02"]
+        );
+        assert!(renumbered(&ids, &ids).is_empty());
     }
 
     #[test]

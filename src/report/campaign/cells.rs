@@ -116,8 +116,11 @@ pub(super) fn marked(records: &[Record], mark: Mark) -> Vec<String> {
     let mut sentences = Vec::new();
     for record in records {
         // Only a question that the oracle leaves open makes news; without one, all would.
+        let has_oracle =
+            record.job.formula_file().is_none() || record.expected.values().any(Option::is_some);
         let is_shown = |j: &Judgement| {
-            j.mark == mark && (j.mark != Mark::New || record.expected.contains_key(j.key))
+            j.mark == mark
+                && (j.mark != Mark::New || has_oracle && record.expected.contains_key(j.key))
         };
         sentences
             .extend(record.judgements().into_iter().filter(is_shown).map(|j| sentence(record, j)));
