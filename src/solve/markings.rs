@@ -4,6 +4,7 @@ use std::hash::BuildHasher;
 
 use foldhash::fast::FixedState;
 
+use crate::certificate::net::{Run, Step};
 use crate::limits::{Limits, Stop};
 use crate::order::{Count, Sparse, Table, varint};
 
@@ -67,6 +68,60 @@ impl Markings {
 
     fn written(&self, number: u32) -> &[u8] {
         &self.bytes[self.starts[number as usize]..self.starts[number as usize + 1]]
+    }
+}
+
+/// Markings that were reached from one, each with the firing that first led to it.
+pub(super) struct Reached {
+    markings: Markings,
+    origins: Vec<(u32, u32)>,
+}
+
+impl Reached {
+    /// The start is node 0.
+    pub fn new(start: &[(usize, Count)], limits: &Limits) -> Result<Self, Stop> {
+        let mut markings = Markings::new();
+        markings.insert(start, limits)?;
+        Ok(Self { markings, origins: vec![(0, 0)] })
+    }
+
+    pub fn len(&self) -> usize {
+        self.origins.len()
+    }
+
+    pub fn get(&self, node: u32) -> Sparse {
+        self.markings.get(node)
+    }
+
+    /// The node of a marking that a parent and a transition lead to, if it is new.
+    pub fn add(
+        &mut self,
+        marking: &[(usize, Count)],
+        (parent, t): (u32, usize),
+        limits: &Limits,
+    ) -> Result<Option<u32>, Stop> {
+        if self.len() >= i32::MAX as usize {
+            return Err(Stop::Size);
+        }
+        let (node, is_new) = self.markings.insert(marking, limits)?;
+        self.origins.extend(is_new.then_some((parent, t as u32)));
+        Ok(is_new.then_some(node))
+    }
+
+    /// The transitions from the start to a node.
+    pub fn path_to(&self, last: u32) -> Vec<usize> {
+        let nodes = std::iter::successors(Some(last), |&node| Some(self.origins[node as usize].0));
+        let mut path: Vec<_> = nodes
+            .take_while(|&node| node > 0)
+            .map(|node| self.origins[node as usize].1 as usize)
+            .collect();
+        path.reverse();
+        path
+    }
+
+    /// The same as a run, in a net with one initial marking.
+    pub fn run_to(&self, last: u32) -> Run {
+        Run { initial: Vec::new(), steps: self.path_to(last).into_iter().map(Step::Fire).collect() }
     }
 }
 

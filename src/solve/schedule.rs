@@ -126,7 +126,8 @@ impl<'a> Scheduler<'_, 'a> {
     /// Queues the methods that suit a problem, in the order of their first turns.
     fn admit(&self, problem: &Arc<Problem<'a>>) {
         let entrant = |method: &Method| {
-            let meter = Arc::new(Meter { share: method.share.into(), ..Meter::default() });
+            let meter =
+                Arc::new(Meter { share: method.share_on(problem).into(), ..Meter::default() });
             let threads = if method.is_parallel { self.limits.thread_count() } else { 1 };
             let limits = self.limits.clone().threads(threads);
             let task =
@@ -170,14 +171,12 @@ impl<'a> Scheduler<'_, 'a> {
             Err(stop) if !entrant.is_parallel => return Poll::Ready(Err(stop.into())),
             _ => {}
         }
-        if !entrant.problem.is_wanted() && !entrant.is_parallel {
-            return Poll::Ready(Ok(()));
-        }
         let (least, most) = if entrant.is_parallel { PARALLEL_TURN } else { TURN };
         entrant.meter.allowance.store((entrant.spent / 4).clamp(least, most), Relaxed);
         entrant.meter.waits_at.store(0, Relaxed);
         let before = self.limits.memory_in_use();
-        let outcome = entrant.poll();
+        let is_wanted = entrant.problem.is_wanted() || entrant.is_parallel;
+        let outcome = if is_wanted { entrant.poll() } else { Poll::Ready(Ok(())) };
         entrant.bytes = (entrant.bytes + self.limits.memory_in_use()).saturating_sub(before);
         match entrant.problem.lift(&self.limits) {
             Ok(()) => outcome,

@@ -180,6 +180,10 @@ impl Simplex {
         self.restore_costs();
     }
 
+    pub fn reduced_cost(&self, variable: usize) -> f64 {
+        self.reduced[variable]
+    }
+
     pub fn value(&self, variable: usize) -> f64 {
         self.value[variable]
     }

@@ -172,10 +172,36 @@ impl StateEquation {
         (!weights.is_empty()).then_some(Comparison { weights, at_least: 1 })
     }
 
-    /// Takes another count as the only initial one of a place. There must be no traps.
+    /// Takes another count as the only initial one of a place, under the same comparisons. The net
+    /// has one initial marking, and the equation no traps.
     pub fn start_with(&mut self, place: usize, tokens: u64) {
+        let more = tokens as f64 - self.incidence.least[place] as f64;
         (self.incidence.initial[place], self.incidence.least[place]) = (Some(tokens), tokens);
-        self.require(place, 0);
+        let weight = |form: &[(usize, i128)]| {
+            Some(form[form.binary_search_by_key(&place, |entry| entry.0).ok()?].1)
+        };
+        let forms = self.forms.iter().filter_map(|(form, &row)| Some((row, weight(form)? as f64)));
+        let mut rows = Vec::from_iter(forms.chain([(place, 1.0)]));
+        rows.sort_unstable_by_key(|entry| entry.0);
+        for (row, weight) in rows {
+            let variable = self.program.width() + row;
+            let (least, most) = self.program.bounds(variable);
+            self.program.set_bounds(variable, least - weight * more, most - weight * more);
+        }
+    }
+
+    /// Whether the last comparisons still seem to have a solution, unless the work runs out.
+    pub fn solve_again(&mut self, work: u64, limits: &Limits) -> Result<Option<bool>, Stop> {
+        let status = self.refine(Simplex::satisfy, work, limits)?;
+        Ok((status != Status::OutOfWork).then_some(status == Status::Solved))
+    }
+
+    /// How many more firings than the last solution has it takes at the least, to fire a plain
+    /// transition once more than that does.
+    pub fn detour(&self, transition: usize) -> f64 {
+        self.incidence
+            .column_of(transition)
+            .map_or(1.0, |column| self.program.reduced_cost(column).max(0.0))
     }
 
     /// A cut that takes away a fractional count of a place, or else, if `firings` may be named, of

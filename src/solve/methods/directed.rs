@@ -1,22 +1,23 @@
 //! Best-first search for one case of a goal, with the state equation as the distance.
 //!
-//! This is the greedy search of Blondin, Haase and Offtermatt, "Directed reachability for
-//! infinite-state systems", 2021. A marking is solved for only when it is taken from the queue, and
-//! a firing that the solution holds goes first. Floats prune here, so it only ever finds runs.
+//! This is the search of Blondin, Haase and Offtermatt, "Directed reachability for infinite-state
+//! systems", 2021. A marking is solved for only when it is taken from a queue. Until then its
+//! distance is estimated from its parent's reduced costs. A solution stays optimal along the firings
+//! that it holds, so those are followed at once. Floats prune here, so it only ever finds runs.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::covering::{Finding, Search, next_query, pursue};
-use crate::certificate::net::{Run, Step};
 use crate::error::Result;
 use crate::limits::Limits;
-use crate::linear::{StateEquation, Verdict};
-use crate::net::{Class, Comparison, Predicate};
+use crate::linear::StateEquation;
+use crate::net::{Class, Predicate};
 use crate::order::{Sparse, sparse};
+use crate::random::Rng;
 use crate::solve::Technique;
 use crate::solve::firing::{SparseFiring, count};
-use crate::solve::markings::Markings;
+use crate::solve::markings::Reached;
 use crate::solve::problem::Problem;
 use crate::solve::worker::Worker;
 
@@ -24,8 +25,8 @@ use crate::solve::worker::Worker;
 const SLICE: u64 = 200_000;
 /// Distances are in this many parts of a firing.
 const UNIT: f64 = 8.0;
-/// What a firing on the way here adds to the rank, in the two queues that take turns. The first is
-/// nearly greedy, and the second is A*, which no endless plateau can hold.
+/// What a firing on the way here adds to the rank, in the queues that take turns. The first is
+/// nearly greedy, and the last is A*, which no endless plateau can hold.
 const TOLLS: [u64; 2] = [1, 8];
 
 pub(super) fn applies(problem: &Problem) -> bool {
@@ -40,27 +41,29 @@ pub(super) async fn run(worker: Worker<'_>) -> Result<()> {
             true => (*query.predicate).clone(),
             false => worker.wait_for(|facts| facts.guides.get(&query.goal)?.case.clone()).await?,
         };
-    let (net, mut markings) = (worker.net(), Markings::new());
+    let (net, mut equation) = (worker.net(), worker.equation());
+    equation.satisfy(&Vec::from_iter(case.atoms()), 0, &worker.limits)?;
+    let (firing, mut first) = (SparseFiring::new(net), foldhash::HashMap::default());
+    let twin = firing
+        .effects
+        .iter()
+        .zip(0..)
+        .map(|(effect, t)| *first.entry(effect).or_insert(t))
+        .collect();
+    drop(first);
     let start = sparse(&net.initial_marking());
-    markings.insert(&start, &worker.limits)?;
-    let mut first = foldhash::HashMap::default();
-    let firing = SparseFiring::new(net);
     let search = Directed {
-        twin: firing
-            .effects
-            .iter()
-            .zip(0..)
-            .map(|(effect, t)| *first.entry(effect).or_insert(t))
-            .collect(),
-        firing: SparseFiring::new(net),
-        equation: worker.equation(),
+        firing,
+        twin,
+        equation,
         target: &query.predicate,
-        case: case.atoms().collect(),
-        markings,
-        origins: vec![(0, 0, 0)],
+        reached: Reached::new(&start, &worker.limits)?,
+        depths: vec![0],
         current: Some(0),
         solved_for: start,
         queues: Default::default(),
+        turn: 0,
+        rng: Rng::new(6),
     };
     pursue(&worker, &query, Technique::DirectedSearch, search, |_, _, found| found).await.map(drop)
 }
@@ -74,74 +77,103 @@ struct Directed<'a> {
     twin: Vec<usize>,
     equation: StateEquation,
     target: &'a Predicate,
-    case: Vec<&'a Comparison>,
-    markings: Markings,
-    /// The parent of each marking, the transition from it, and its depth.
-    origins: Vec<(u32, u32, u32)>,
+    reached: Reached,
+    depths: Vec<u32>,
     /// The node to be solved for, and the marking that the equation starts from.
     current: Option<u32>,
     solved_for: Sparse,
-    queues: [BinaryHeap<Firing>; 2],
+    queues: [BinaryHeap<Firing>; TOLLS.len()],
+    turn: usize,
+    rng: Rng,
 }
 
 impl Search for Directed<'_> {
     fn step(&mut self, work: &mut u64, limits: &Limits) -> Result<Option<Finding>> {
         let Some(node) = self.current else { return self.advance(work, limits) };
         let before = self.equation.work_done();
-        let verdict = self.equation.satisfy(&self.case, SLICE, limits)?;
+        let is_feasible = self.equation.solve_again(SLICE, limits)?;
         *work += self.equation.work_done() - before;
-        match verdict {
-            Verdict::OutOfWork => return Ok(None),
-            Verdict::Feasible => self.expand(node, work),
-            _ => {}
-        }
-        self.current = None;
-        Ok(None)
+        self.current.take_if(|_| is_feasible.is_some());
+        if is_feasible == Some(true) { self.dive(node, work, limits) } else { Ok(None) }
     }
 }
 
 impl Directed<'_> {
-    fn expand(&mut self, node: u32, work: &mut u64) {
-        let counts = self.equation.firing_counts();
-        let distance = (UNIT * counts.iter().map(|entry| entry.1).sum::<f64>()) as u64;
-        let depth = u64::from(self.origins[node as usize].2);
-        for t in self.firing.candidates(&self.solved_for, work) {
-            let due = counts
-                .binary_search_by_key(&self.twin[t], |entry| entry.0)
-                .map_or(0.0, |at| counts[at].1);
-            let rank = distance.saturating_add((2.0 * UNIT * (1.0 - due.min(1.0))) as u64);
-            for (queue, toll) in self.queues.iter_mut().zip(TOLLS) {
-                queue.push((Reverse(rank.saturating_add(toll * depth)), node, t as u32));
+    /// Follows the solution for as long as it can, and queues the other firings on the way.
+    fn dive(&mut self, mut node: u32, work: &mut u64, limits: &Limits) -> Result<Option<Finding>> {
+        /// A solution that holds more is solved for again, so that the turn can end.
+        const LONGEST: usize = 256;
+        let (mut marking, mut counts) = (self.solved_for.clone(), self.equation.firing_counts());
+        let mut distance: f64 = counts.iter().map(|entry| entry.1).sum();
+        for _ in 0..LONGEST {
+            let mut free = Vec::new();
+            for t in self.firing.candidates(&marking, work) {
+                let at = counts.binary_search_by_key(&self.twin[t], |entry| entry.0).ok();
+                let due = at.map_or(0.0, |at| counts[at].1.min(1.0));
+                let estimate = distance - 1.0
+                    + self.equation.detour(t)
+                    + (1.0 - due) * crate::dx("pen", 4) as f64 / 8.0;
+                let depth = u64::from(self.depths[node as usize]) + 1;
+                for (queue, toll) in
+                    self.queues.iter_mut().zip([crate::dx("t0", 1), crate::dx("t1", 8)])
+                {
+                    let rank = ((UNIT * estimate).round() as u64).saturating_add(toll * depth);
+                    queue.push((Reverse(rank), node, t as u32));
+                }
+                free.extend(at.filter(|_| due > 0.999).map(|at| (t, at)));
+                *work += 60;
             }
-            *work += 30;
+            let Some(&(t, at)) = free.get(self.rng.below(free.len())) else { break };
+            let Some((child, next)) = self.child(node, &marking, t, work, limits)? else { break };
+            if self.meets(&next) {
+                return Ok(Some(Finding::Run(self.reached.run_to(child))));
+            }
+            (node, marking, distance, counts[at].1) =
+                (child, next, distance - 1.0, counts[at].1 - 1.0);
         }
+        Ok(None)
+    }
+
+    fn meets(&self, marking: &Sparse) -> bool {
+        self.target.holds(&|p| count(marking, p))
+    }
+
+    /// The node and the marking after a firing, if they are new.
+    fn child(
+        &mut self,
+        parent: u32,
+        from: &Sparse,
+        t: usize,
+        work: &mut u64,
+        limits: &Limits,
+    ) -> Result<Option<(u32, Sparse)>> {
+        *work += 100 + 6 * from.len() as u64;
+        let Some(marking) = self.firing.fire(t, from)? else { return Ok(None) };
+        let Some(node) = self.reached.add(&marking, (parent, t), limits)? else { return Ok(None) };
+        self.depths.push(self.depths[parent as usize] + 1);
+        Ok(Some((node, marking)))
     }
 
     /// Takes the next firing, and makes its marking the start of the equation if it is new.
     fn advance(&mut self, work: &mut u64, limits: &Limits) -> Result<Option<Finding>> {
-        let turn = self.origins.len() % 2;
-        let next = self.queues[turn].pop().or_else(|| self.queues[1 - turn].pop());
-        let Some((_, parent, t)) = next else { return Ok(Some(Finding::Nothing)) };
-        let from = self.markings.get(parent);
-        *work += 80 + 6 * from.len() as u64;
-        let Some(marking) = self.firing.fire(t as usize, &from)? else { return Ok(None) };
-        let (node, true) = self.markings.insert(&marking, limits)? else { return Ok(None) };
-        self.origins.push((parent, t, self.origins[parent as usize].2 + 1));
-        if self.target.holds(&|p| count(&marking, p)) {
-            let links =
-                std::iter::successors(Some(node), |&node| Some(self.origins[node as usize].0));
-            let links =
-                links.take_while(|&node| node > 0).map(|node| self.origins[node as usize].1);
-            let mut steps: Vec<_> = links.map(|t| Step::Fire(t as usize)).collect();
-            steps.reverse();
-            return Ok(Some(Finding::Run(Run { initial: Vec::new(), steps })));
+        // Each queue holds every firing, so all have been tried once one is empty.
+        let Some((_, parent, t)) = self.queues[self.turn].pop() else {
+            return Ok(Some(Finding::Nothing));
+        };
+        let from = self.reached.get(parent);
+        let Some((node, marking)) = self.child(parent, &from, t as usize, work, limits)? else {
+            return Ok(None);
+        };
+        if self.meets(&marking) {
+            return Ok(Some(Finding::Run(self.reached.run_to(node))));
         }
-        for &(place, _) in marking.iter().chain(&self.solved_for) {
-            if count(&marking, place) != count(&self.solved_for, place) {
-                self.equation.start_with(place, count(&marking, place).finite().unwrap_or(0));
-            }
+        let is_gone = |entry: &&(usize, _)| count(&marking, entry.0) == 0.into();
+        let changed = marking.iter().filter(|entry| count(&self.solved_for, entry.0) != entry.1);
+        for &(place, _) in changed.chain(self.solved_for.iter().filter(is_gone)) {
+            self.equation.start_with(place, count(&marking, place).finite().unwrap_or(0));
         }
-        (self.current, self.solved_for) = (Some(node), marking);
+        (self.current, self.solved_for, self.turn) =
+            (Some(node), marking, (self.turn + 1) % TOLLS.len());
         Ok(None)
     }
 }

@@ -111,6 +111,11 @@ pub(super) static ALL: &[Method] = &[
 ];
 
 impl Method {
+    /// Where one goal is all that is asked, the searches for it come before the others.
+    pub fn share_on(&self, problem: &Problem) -> u64 {
+        self.share * if self.scope == Scope::OneGoal && problem.role == Role::Whole { 4 } else { 1 }
+    }
+
     pub fn suits(&self, problem: &Problem) -> bool {
         let only = &problem.settings.only;
         let is_chosen = only.is_empty()

@@ -44,34 +44,39 @@ fn size(net: &Net) -> u64 {
 pub(super) async fn run(worker: Worker<'_>) -> Result<()> {
     let size = size(worker.net());
     let mut splitter =
-        Splitter { worker: &worker, size, focuses: Vec::new(), spent: BTreeMap::new() };
+        Splitter { worker: &worker, size, work: 0, focuses: Vec::new(), spent: BTreeMap::new() };
     let is_child = worker.problem.has_parent();
     if !is_child {
-        splitter.move_global_goals().await?;
+        splitter.move_global_goals()?;
     }
     let patience = PATIENCE.0 * size + PATIENCE.1;
     // The state of the last reduction. A reduced net starts as one.
     let mut last = is_child.then(|| State::of(&worker.facts(), worker.net()));
     let is_alone = worker.problem.only_goal().is_some();
-    if !is_alone && !is_child {
+    if !is_alone && !is_child && splitter.work == 0 {
         // The first walks settle most goals sooner than the net is reduced.
         worker.rest(patience / 8).await?;
     }
-    for round in 0.. {
+    let mut may_focus = false;
+    loop {
         let state = State::of(&worker.facts(), worker.net());
         if last.as_ref().is_none_or(|last| state.is_past(last)) {
-            splitter.move_together(&state.goals).await?;
+            // With one goal, even the same size may hide places that have been filled with ω.
+            splitter.move_together(
+                &state.goals,
+                if is_alone && last.is_none() { u64::MAX } else { WORTH_MOVING },
+            )?;
             last = Some(state);
         }
-        if !is_alone && round > 0 && splitter.refocus(patience).await? || round == 0 {
-            worker.rest(patience / 2).await?;
-        } else {
-            let version = worker.facts().version;
+        let has_more = !is_alone
+            && (!std::mem::replace(&mut may_focus, true) || splitter.refocus(patience)?);
+        let version = worker.facts().version;
+        worker.spend(std::mem::take(&mut splitter.work)).await?;
+        worker.rest(patience / 2).await?;
+        if !has_more {
             worker.wait_for(|facts| (facts.version > version).then_some(())).await?;
-            worker.rest(patience / 2).await?;
         }
     }
-    Ok(())
 }
 
 /// What a reduction for all goals depends on.
@@ -110,6 +115,8 @@ impl State {
 struct Splitter<'w, 'a> {
     worker: &'w Worker<'a>,
     size: u64,
+    /// What is yet to be charged. A turn must not end between a reduction and its problem's start.
+    work: u64,
     focuses: Vec<(Goal, Arc<Problem<'a>>)>,
     /// The work that each goal's earlier focuses have had, or `u64::MAX` if all their methods ended.
     spent: BTreeMap<Goal, u64>,
@@ -117,21 +124,21 @@ struct Splitter<'w, 'a> {
 
 impl<'a> Splitter<'_, 'a> {
     /// The net reduced for a question, and how much of its size is left, in percent.
-    async fn reduced(&self, question: Question, observed: &[bool]) -> Result<(Reduction, u64)> {
+    fn reduced(&mut self, question: Question, observed: &[bool]) -> Result<(Reduction, u64)> {
         let (dead, invariants) = {
             let facts = self.worker.facts();
             (facts.dead.clone(), facts.certifies() && question != Question::Liveness)
         };
         let keep = Keep { question, observed, dead: &dead, invariants };
         let reduction = reduce(self.worker.net(), &keep, &self.worker.limits)?;
-        self.worker.spend(WORK_PER_ARC * self.size).await?;
+        self.work += WORK_PER_ARC * self.size;
         let left = 100 * size(&reduction.net) / self.size.max(1);
         Ok((reduction, left))
     }
 
     /// Deadlock and liveness observe no place, and have rules of their own. The methods here go on
     /// where a run or a certificate is wanted that would not lift.
-    async fn move_global_goals(&mut self) -> Result<()> {
+    fn move_global_goals(&mut self) -> Result<()> {
         let (worker, unobserved) = (self.worker, vec![false; self.worker.net().places.len()]);
         let (deadlock, live, certifies, keeps_runs) = {
             let facts = worker.facts();
@@ -142,14 +149,14 @@ impl<'a> Splitter<'_, 'a> {
             (deadlock, live.filter(|_| each_alone), facts.certifies(), facts.keeps_runs())
         };
         if let Some(theirs) = deadlock.filter(|_| !certifies) {
-            let (reduction, _) = self.reduced(Question::Deadlock, &unobserved).await?;
+            let (reduction, _) = self.reduced(Question::Deadlock, &unobserved)?;
             let mut goals = Goals::default();
             let pairs = vec![(Goal::Reach(goals.reach_deadlock(&reduction.net)), theirs)];
             worker.facts().delegate(theirs);
             worker.start(worker.problem.child(reduction, (goals, pairs), Role::Whole));
         }
         if let Some(theirs) = live.map(Goal::Recur) {
-            let (reduction, left) = self.reduced(Question::Liveness, &unobserved).await?;
+            let (reduction, left) = self.reduced(Question::Liveness, &unobserved)?;
             if left <= WORTH_MOVING {
                 let mut goals = Goals::default();
                 let groups = (0..reduction.net.transitions.len()).map(|t| vec![t]).collect();
@@ -167,13 +174,14 @@ impl<'a> Splitter<'_, 'a> {
         Ok(())
     }
 
-    async fn move_together(&mut self, goals: &[Goal]) -> Result<()> {
+    /// Moves the goals to their reduced net, if that has at most `worth` percent of the size.
+    fn move_together(&mut self, goals: &[Goal], worth: u64) -> Result<()> {
         let firings = goals.iter().filter(|goal| matches!(goal, Goal::Fire(_))).count();
         if goals.is_empty() || firings > MOST_FIRING_GOALS {
             return Ok(());
         }
-        let (reduction, left, queries) = self.reduced_for(goals).await?;
-        if left <= WORTH_MOVING && !queries.is_empty() {
+        let (reduction, left, queries) = self.reduced_for(goals)?;
+        if left <= worth && !queries.is_empty() {
             let child = self.child(reduction, &queries, Role::Whole);
             queries.iter().for_each(|query| self.worker.facts().delegate(query.goal));
             self.focuses.drain(..).for_each(|(_, focus)| focus.retire());
@@ -184,7 +192,7 @@ impl<'a> Splitter<'_, 'a> {
 
     /// Replaces the focuses that are done, or have had their work while other goals wait. Says
     /// whether some goal still waits.
-    async fn refocus(&mut self, patience: u64) -> Result<bool> {
+    fn refocus(&mut self, patience: u64) -> Result<bool> {
         let mut waiting = State::of(&self.worker.facts(), self.worker.net()).goals;
         let Self { focuses, spent, .. } = self;
         waiting.retain(|goal| spent.get(goal) != Some(&u64::MAX));
@@ -206,7 +214,7 @@ impl<'a> Splitter<'_, 'a> {
         let room = (MOST_ARCS / self.size.max(1)).clamp(1, MOST_FOCUSES) as usize;
         let next = waiting.iter().copied().min_by_key(|goal| spent.get(goal).copied().unwrap_or(0));
         if let Some(goal) = next.filter(|_| focuses.len() < room) {
-            let (reduction, left, queries) = self.reduced_for(&[goal]).await?;
+            let (reduction, left, queries) = self.reduced_for(&[goal])?;
             if !queries.is_empty() {
                 let focus =
                     self.child(reduction, &queries, Role::Focus { smaller: left <= MUCH_SMALLER });
@@ -218,7 +226,7 @@ impl<'a> Splitter<'_, 'a> {
         Ok(next.is_some())
     }
 
-    async fn reduced_for(&self, goals: &[Goal]) -> Result<(Reduction, u64, Vec<Query>)> {
+    fn reduced_for(&mut self, goals: &[Goal]) -> Result<(Reduction, u64, Vec<Query>)> {
         let queries: Vec<_> =
             goals.iter().filter_map(|&g| Query::open(&self.worker.problem, g)).collect();
         let mut observed = vec![false; self.worker.net().places.len()];
@@ -230,7 +238,7 @@ impl<'a> Splitter<'_, 'a> {
         if !is_monotone && self.worker.facts().certifies() {
             observed.fill(true);
         }
-        let (reduction, left) = self.reduced(question, &observed).await?;
+        let (reduction, left) = self.reduced(question, &observed)?;
         Ok((reduction, left, queries))
     }
 

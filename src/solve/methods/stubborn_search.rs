@@ -8,14 +8,14 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::covering::{Finding, Search, next_query, pursue};
-use crate::certificate::net::{Run, Step};
+
 use crate::error::Result;
-use crate::limits::{Limits, Stop};
+use crate::limits::Limits;
 use crate::net::{Class, Predicate};
 use crate::order::{Count, sparse};
 use crate::solve::Technique;
 use crate::solve::firing::{SparseFiring, count};
-use crate::solve::markings::Markings;
+use crate::solve::markings::Reached;
 use crate::solve::problem::Problem;
 use crate::solve::stubborn::Stubborn;
 use crate::solve::worker::Worker;
@@ -38,8 +38,7 @@ pub(super) async fn run(worker: Worker<'_>) -> Result<()> {
             certifies,
             observed: vec![false; net.transitions.len()],
             dense: vec![0; net.places.len()],
-            markings: Markings::new(),
-            origins: vec![(0, 0)],
+            reached: Reached::new(&sparse(&net.initial_marking()), &worker.limits)?,
             queue: BinaryHeap::from([(Reverse(0), 0)]),
         };
         let around = problem.adjacency();
@@ -51,7 +50,7 @@ pub(super) async fn run(worker: Worker<'_>) -> Result<()> {
                 .chain(&around.lowerers[place])
                 .for_each(|&t| search.observed[t] = true);
         }
-        search.markings.insert(&sparse(&net.initial_marking()), &worker.limits)?;
+
         if !pursue(&worker, &query, Technique::StubbornSets, search, |_, _, found| found).await? {
             break;
         }
@@ -69,9 +68,7 @@ struct BestFirst<'a> {
     observed: Vec<bool>,
     /// All zero between steps.
     dense: Vec<i64>,
-    markings: Markings,
-    /// The parent of each marking, and the transition from it.
-    origins: Vec<(u32, u32)>,
+    reached: Reached,
     /// By distance, and then the newest.
     queue: BinaryHeap<(Reverse<u32>, u32)>,
 }
@@ -85,11 +82,11 @@ impl Search for BestFirst<'_> {
                 Finding::Invariant(Vec::new())
             }));
         };
-        let marking = self.markings.get(node);
+        let marking = self.reached.get(node);
         let mut enabled = self.firing.candidates(&marking, work);
         let holds = |target: &Predicate| own_distance == 0 && target.holds(&|p| count(&marking, p));
         if self.target.map_or(enabled.is_empty(), holds) {
-            return Ok(Some(Finding::Run(self.run_to(node))));
+            return Ok(Some(Finding::Run(self.reached.run_to(node))));
         }
         let all = enabled.len() as u32;
         match self.target {
@@ -101,10 +98,7 @@ impl Search for BestFirst<'_> {
         for t in enabled {
             *work += 50 + 3 * marking.len() as u64;
             let Some(next) = self.firing.fire(t, &marking)? else { continue };
-            if self.origins.len() >= i32::MAX as usize {
-                return Err(Stop::Size.into());
-            }
-            let (number, true) = self.markings.insert(&next, limits)? else { continue };
+            let Some(number) = self.reached.add(&next, (node, t), limits)? else { continue };
             let distance = match self.target {
                 None => all,
                 Some(_) if !self.observed[t] && node > 0 => own_distance,
@@ -117,20 +111,10 @@ impl Search for BestFirst<'_> {
                     if distance > 0 && is_there() { 0 } else { distance }
                 }
             };
-            self.origins.push((node, t as u32));
+
             self.queue.push((Reverse(distance), number));
         }
         Ok(None)
-    }
-}
-
-impl BestFirst<'_> {
-    fn run_to(&self, last: u32) -> Run {
-        let nodes = std::iter::successors(Some(last), |&node| Some(self.origins[node as usize].0));
-        let links = nodes.take_while(|&node| node > 0).map(|node| self.origins[node as usize].1);
-        let mut steps: Vec<_> = links.map(|t| Step::Fire(t as usize)).collect();
-        steps.reverse();
-        Run { initial: Vec::new(), steps }
     }
 }
 

@@ -11,7 +11,7 @@ use crate::net::{Adjacency, Net, Predicate};
 use crate::order::{Count, Sparse, sparse};
 use crate::random::Rng;
 use crate::solve::firing::{SparseFiring, count};
-use crate::solve::markings::Markings;
+use crate::solve::markings::Reached;
 use crate::solve::stubborn::Stubborn;
 
 /// The work for each of the two ways: some milliseconds, which nobody notices.
@@ -65,33 +65,29 @@ impl Shortening<'_> {
 
     /// A shortest run, unless it is too dear to find or has no fewer firings than `known`.
     fn breadth_first(&mut self, known: usize, limits: &Limits) -> Result<Option<Vec<usize>>, Stop> {
-        let (net, mut markings, mut work) = (self.firing.net, Markings::new(), 0);
+        let (net, mut reached, mut work) = (self.firing.net, Reached::new(&self.start, limits)?, 0);
         let adjacency = Adjacency::new(net);
         let mut stubborn = Stubborn::new(net, &adjacency);
-        markings.insert(&self.start, limits)?;
-        // The parent, the transition from it, and the depth.
-        let mut origins = vec![(0, 0, 0)];
-        for node in 0.. {
-            let Some(&(.., depth)) = origins.get(node).filter(|o| o.2 < known && work < WORK)
-            else {
+        // The depth of the nodes that are being expanded, and the first node that lies deeper.
+        let (mut depth, mut deeper) = (0, 1);
+        for node in 0_u32.. {
+            if node as usize == deeper {
+                (depth, deeper) = (depth + 1, reached.len());
+            }
+            if node as usize == reached.len() || depth >= known || work >= WORK {
                 break;
-            };
-            let marking = markings.get(node as u32);
+            }
+            let marking = reached.get(node);
             if self.meets(&marking) {
-                let nodes = std::iter::successors(Some(node), |&node| Some(origins[node].0));
-                let mut fired: Vec<_> = nodes.take(depth).map(|node| origins[node].1).collect();
-                fired.reverse();
-                return Ok(Some(fired));
+                return Ok(Some(reached.path_to(node)));
             }
             let mut enabled = self.firing.candidates(&marking, &mut work);
             stubborn.toward(self.target, &marking, &mut enabled, &mut work);
             enabled.sort_unstable();
             for t in enabled {
                 work += 50 + 3 * marking.len() as u64;
-                if let Ok(Some(next)) = self.firing.fire(t, &marking)
-                    && markings.insert(&next, limits)?.1
-                {
-                    origins.push((node, t, depth + 1));
+                if let Ok(Some(next)) = self.firing.fire(t, &marking) {
+                    reached.add(&next, (node, t), limits)?;
                 }
             }
         }

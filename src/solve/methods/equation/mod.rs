@@ -20,6 +20,9 @@ const BY: Technique = Technique::StateEquation;
 /// The work of one go at a question. One that needs more goes on where it was.
 const SLICE: u64 = 200_000;
 
+/// More sums than a property set of the contest has.
+const MANY_SUMS: usize = 16;
+
 #[derive(Clone, Copy)]
 enum Question {
     Bounded,
@@ -84,7 +87,7 @@ fn agenda(facts: &Facts) -> VecDeque<Question> {
     };
     let mut agenda: VecDeque<_> = facts.open_goals().filter_map(question).collect();
     // Where there are many sums, one invariant often bounds them all.
-    agenda.insert(if facts.sums.len() > 1 { 0 } else { agenda.len() }, Question::Bounded);
+    agenda.insert(if facts.sums.len() > MANY_SUMS { 0 } else { agenda.len() }, Question::Bounded);
     let others = (0..facts.firing.len()).filter(|&t| !facts.is_open(Goal::Fire(t)));
     agenda.extend(others.map(Question::Fires));
     agenda

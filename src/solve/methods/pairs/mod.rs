@@ -36,7 +36,9 @@ fn conclude(pairs: &Pairs, worker: &Worker) -> Result<()> {
     let (net, facts) = (worker.net(), worker.facts());
     let (mut dead, mut bounds, mut reasons, certifies) =
         (Vec::new(), Vec::new(), Vec::new(), facts.certifies());
-    for t in (0..facts.firing.len()).filter(|&t| facts.firing[t] == Fate::Open) {
+    // The evidence for dead transitions is large, and a target seldom rests on them.
+    let is_worth_it = !certifies || !facts.sums.is_empty() || !facts.groups.is_empty();
+    for t in (0..facts.firing.len()).filter(|&t| is_worth_it && facts.firing[t] == Fate::Open) {
         if let Some(obstacle) = pairs.obstacle(&net.transitions[t].pre) {
             dead.push(t);
             reasons.push(obstacle);
