@@ -9,7 +9,8 @@
 use foldhash::HashSet;
 
 use super::search::Region;
-use super::{Firing, Point, Work, covers, difference};
+use super::system::{Firing, System};
+use super::{Point, Work, covers, difference};
 use crate::limits::Stop;
 
 /// The most markings to visit before one point. Descents that serve for any number of tokens are short.
@@ -32,13 +33,20 @@ struct Proof<'a> {
     reachable: [Point; 2],
 }
 
-/// The points that cannot be reached. The `firings` come in an order in which each needs only places
-/// that are marked at the start, or fed by an earlier one.
-pub(super) fn exceptions(
+/// What the proof came to.
+pub(super) enum Outcome {
+    /// All points but these are reachable.
+    AllBut(Vec<Point>),
+    /// Some point empties this marked trap.
+    Trap(Vec<usize>),
+}
+
+pub(super) fn prove(
     region: &mut Region,
-    firings: &[Firing],
+    system: &System,
     work: &mut Work,
-) -> Result<Vec<Point>, Stop> {
+) -> Result<Outcome, Stop> {
+    let firings = &system.firings;
     let root = root(region.start.clone(), firings);
     let (weights, reachable) = (weights(&root, firings)?, [region.start.clone(), root.clone()]);
     let mut proof =
@@ -52,6 +60,9 @@ pub(super) fn exceptions(
         let needs = proof.descents.iter().map(|descent| &descent.needs);
         let avoided: Vec<_> = needs.chain(&proof.exceptions).chain([&root]).cloned().collect();
         let Some(point) = region.find(&vec![0; root.len()], &avoided, work)? else { break };
+        if let Some(trap) = system.emptied_trap(&point, work)? {
+            return Ok(Outcome::Trap(trap));
+        }
         let descent = proof.descend(point, work)?;
         proof.descents.extend(descent);
     }
@@ -71,7 +82,7 @@ pub(super) fn exceptions(
                 continue 'exceptions;
             }
         }
-        return Ok(proof.exceptions);
+        return Ok(Outcome::AllBut(proof.exceptions));
     }
 }
 

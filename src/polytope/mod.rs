@@ -3,13 +3,11 @@
 //! Every reachable marking lies in m₀ + C·ℤᵀ and is not negative. [`descent`] proves the converse,
 //! or gives up. The markings can then be counted and their sums maximised at a cost that does not
 //! grow with the number of tokens. All arithmetic is exact.
-//!
-//! Where the marking tells how often a transition has fired, that number cannot be negative either.
-//! Such a transition gets a further place that counts its firings.
 
 mod cones;
 mod descent;
 mod search;
+mod system;
 mod tableau;
 mod vertices;
 
@@ -19,9 +17,10 @@ mod tests;
 use num_bigint::BigUint;
 
 use crate::limits::{Limits, Stop};
-use crate::linear::counted_transitions;
 use crate::net::{Class, Net};
+use descent::Outcome;
 use search::Region;
+use system::{Firing, System};
 use tableau::Tableau;
 use vertices::Counter;
 
@@ -31,14 +30,8 @@ const MOST_TRANSITIONS: usize = 256;
 /// With counts and weights below this and entries below [`tableau::LARGEST`], 128 bits are enough.
 const MOST_TOKENS: u64 = 1 << 36;
 
-/// A count for each place, and then for each counter.
+/// A count for each place of the [`System`].
 type Point = Vec<i128>;
-
-/// What a transition takes and gives.
-struct Firing {
-    pre: Point,
-    post: Point,
-}
 
 /// An allowance of work, in entries of a tableau. When it ends, the result is [`Stop::Size`].
 pub(crate) struct Work<'a> {
@@ -85,30 +78,21 @@ impl Polytope {
 
     /// Proves what the markings of a net that [suits](Polytope::suits) are, or ends in [`Stop::Size`].
     pub fn of(net: &Net, work: &mut Work) -> Result<Self, Stop> {
-        let (_, order) = net.firing_order(|_| true);
-        let transitions = order.iter().map(|&t| net.transitions[t].clone()).collect();
-        let live = Net { places: net.places.clone(), transitions, ..Net::default() };
-        let counted = counted_transitions(&live, work.limits)?;
-        let length = net.places.len() + counted.iter().filter(|&&counted| counted).count();
-        if length > MOST_PLACES {
-            return Err(Stop::Size);
-        }
-        let (mut firings, mut counter) = (Vec::new(), net.places.len());
-        for (transition, counted) in live.transitions.iter().zip(counted) {
-            let mut post = dense(&transition.post, length);
-            if counted {
-                post[counter] = 1;
-                counter += 1;
+        let mut system = System::new(net, work.limits)?;
+        let has_counters = system.start.len() > net.places.len();
+        while system.start.len() <= MOST_PLACES {
+            let effects = system.firings.iter().map(Firing::effect).collect();
+            let tableau = Tableau::of_lattice(effects, system.start.len(), work)?;
+            let mut region = Region::new(tableau, system.start.clone(), work)?;
+            match descent::prove(&mut region, &system, work)? {
+                Outcome::Trap(trap) => system.add_trap(&trap),
+                Outcome::AllBut(exceptions) => {
+                    let counter = Counter::new(&region, work)?;
+                    return Ok(Self { region, exceptions, counter, has_counters });
+                }
             }
-            firings.push(Firing { pre: dense(&transition.pre, length), post });
         }
-        let mut start: Point = net.places.iter().map(|place| place.initial_least.into()).collect();
-        start.resize(length, 0);
-        let effects = firings.iter().map(|firing| difference(&firing.post, &firing.pre)).collect();
-        let mut region = Region::new(Tableau::of_lattice(effects, length, work)?, start, work)?;
-        let exceptions = descent::exceptions(&mut region, &firings, work)?;
-        let counter = Counter::new(&region, net.places.len(), work)?;
-        Ok(Self { region, exceptions, counter, has_counters: length > net.places.len() })
+        Err(Stop::Size)
     }
 
     /// Whether it is sure that no marking lies below another.

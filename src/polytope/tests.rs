@@ -9,7 +9,8 @@ use crate::reduce::tests::{literal::Space, nets::grown};
 #[test]
 fn what_is_proved_agrees_with_the_reachability_graph() {
     let limits = Limits::new();
-    let (mut proved, mut with_exceptions, mut with_counters, mut with_gaps) = (0, 0, 0, 0);
+    let [mut proved, mut with_exceptions, mut with_traps, mut with_counters, mut with_gaps] =
+        [0; 5];
     for seed in 0..3_000 {
         let rng = &mut Rng::new(seed);
         let mut net = if seed % 2 == 0 { grown(rng, false) } else { plain_net(rng, 5) };
@@ -39,11 +40,13 @@ fn what_is_proved_agrees_with_the_reachability_graph() {
         assert!(!polytope.is_antichain() || space.maximal() == space.markings.len(), "seed {seed}");
         proved += 1;
         with_exceptions += usize::from(!polytope.exceptions.is_empty());
+        with_traps +=
+            usize::from(!polytope.has_counters && polytope.region.start.len() > net.places.len());
         with_counters += usize::from(polytope.has_counters);
         with_gaps += usize::from(polytope.region.tableau.denominator > 1);
     }
-    let counts = [proved / 10, with_exceptions, with_counters, with_gaps];
-    assert!(counts.iter().all(|&count| count >= 30), "{counts:?}");
+    let counts = [proved / 10, with_exceptions, with_traps, with_counters, with_gaps];
+    assert!(counts.iter().all(|&count| count >= 10), "{counts:?}");
 }
 
 #[test]

@@ -30,8 +30,7 @@ pub(super) struct Counter {
 }
 
 impl Counter {
-    /// The places from `counters` on count firings.
-    pub fn new(region: &Region, counters: usize, work: &mut Work) -> Result<Self, Stop> {
+    pub fn new(region: &Region, work: &mut Work) -> Result<Self, Stop> {
         let mut tableau = region.tableau.clone();
         for column in 0..tableau.non_basic.len() {
             let place = (0..tableau.places).find(|&p| tableau.rows[p][column] != 0);
@@ -39,10 +38,8 @@ impl Counter {
                 tableau.pivot(place.ok_or(Stop::Size)?, column, work)?;
             }
         }
-        // Most bounds of counters follow from the others. Lowered further, they add no vertex.
         let rng = &mut Rng::new(1);
-        let fraction = |p| rng.below(1 << 24) as i128 + if p < counters { 1 } else { SCALE / 2 };
-        let fractions = (0..tableau.places).map(fraction).collect();
+        let fractions = (0..tableau.places).map(|_| 1 + rng.below(1 << 31) as i128).collect();
         let series = Series::new(tableau.non_basic.len(), rng);
         Ok(Self { tableau, fractions, series, cones: HashMap::default() })
     }

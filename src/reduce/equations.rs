@@ -45,7 +45,8 @@ struct Pool {
 pub(crate) struct Equations {
     /// It has a transition for each of `transitions`.
     pub net: Net,
-    /// How many parts each of its places has.
+    /// How many parts each of its places has. One with several is changed by a transition that
+    /// waits for no empty siphon.
     pub parts: Vec<u64>,
     /// The original transitions that are not known to be dead.
     pub transitions: Vec<usize>,
@@ -123,6 +124,13 @@ impl Equations {
         Some((residual, constant))
     }
 
+    /// How many places that can change have gone.
+    pub fn saved_places(&self) -> usize {
+        let is_constant =
+            |equation: &Equation| matches!(equation, Equation::Equals(sum) if sum.terms.is_empty());
+        self.equations.iter().flatten().filter(|entry| !is_constant(&entry.1)).count()
+    }
+
     /// The markings of the pools, or the maximal ones.
     pub fn pooled(&self, maximal: bool) -> BigUint {
         let ways =
@@ -158,10 +166,9 @@ pub(crate) fn shares(tokens: u64, parts: u64) -> BigUint {
 
 impl Reducer<'_> {
     fn run(&mut self) -> Result<(), Stop> {
-        self.graph.pass(starved::apply)?;
+        self.remove_unchanging()?;
         for _ in 0..MOST_ROUNDS {
             let edits = self.graph.edits;
-            self.remove_constants();
             self.remove_redundant()?;
             let fused = self.graph.pass(cycles::fuse_cycles)?;
             self.note_fused(&fused);
@@ -170,8 +177,20 @@ impl Reducer<'_> {
             if self.graph.edits == edits {
                 break;
             }
+            self.remove_unchanging()?;
         }
         Ok(())
+    }
+
+    fn remove_unchanging(&mut self) -> Result<(), Stop> {
+        loop {
+            let edits = self.graph.edits;
+            self.graph.pass(starved::apply)?;
+            self.remove_constants();
+            if self.graph.edits == edits {
+                return Ok(());
+            }
+        }
     }
 
     fn note(&mut self, p: usize, equation: Equation) {

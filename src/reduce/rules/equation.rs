@@ -4,25 +4,30 @@
 //! The simplex method only proposes Farkas's multipliers, which are then checked over the integers.
 //! Keeps every question and every firing sequence.
 
+use std::iter::{RepeatN, repeat_n};
+
 use crate::limits::Stop;
 use crate::linear::LeastSum;
-use crate::reduce::Question;
-use crate::reduce::graph::Graph;
+use crate::reduce::graph::{Graph, scattered};
 
-/// The simplex method's work in one pass, for each arc and at most. Deadlock and liveness reduce the
-/// net once, and the other questions once for each goal.
-const WORK_PER_ARC: u64 = 300;
-const MOST_WORK: u64 = 2_000_000;
-const ONCE_FACTOR: u64 = 20;
+/// The simplex method's work at the start of a pass, for each arc and at most: some 30 ms.
+const WORK_PER_ARC: u64 = 200;
+const MOST_WORK: u64 = 1_000_000;
+/// In most nets it finds nothing. Each node that goes earns a share of that again, up to a point.
+const REWARD_SHARE: u64 = 8;
+const MOST_REWARDS: usize = 100;
+/// The work for each arc that setting up the program and its first solution take.
+const SETUP_PER_ARC: u64 = 20;
 
 pub(super) fn dead(graph: &mut Graph) -> Result<(), Stop> {
     let Some(mut program) = Program::new(graph) else { return Ok(()) };
-    for t in graph.live_transitions() {
+    for t in shuffled(graph.live_transitions()) {
         let unmarked = graph.arcs(t).pre.iter().filter(|&&(p, n)| graph.places[p].least < n);
         // One token in one place is next to never ruled out once the siphons are gone.
         let doubtful = unmarked.count() > 0 && !matches!(graph.arcs(t).pre[..], [(_, 1)]);
-        if doubtful && program.refutes(graph, t, None)? {
+        if doubtful && !graph.lifting.not_live && program.refutes(graph, t, None)? {
             graph.remove_dead(t);
+            program.reward();
         }
     }
     Ok(())
@@ -30,7 +35,7 @@ pub(super) fn dead(graph: &mut Graph) -> Result<(), Stop> {
 
 pub(super) fn implicit(graph: &mut Graph) -> Result<(), Stop> {
     let Some(mut program) = Program::new(graph) else { return Ok(()) };
-    'places: for p in graph.live_places() {
+    'places: for p in shuffled(graph.live_places()) {
         let takers = graph.links(p).filter(|link| link.pre > 0).map(|link| link.transition);
         if !graph.places[p].is_hidden() || takers.clone().any(|t| graph.arcs(t).pre.len() == 1) {
             continue;
@@ -41,8 +46,15 @@ pub(super) fn implicit(graph: &mut Graph) -> Result<(), Stop> {
             }
         }
         graph.remove_places(&[p]);
+        program.reward();
     }
     Ok(())
+}
+
+/// Files list like nodes together, and the first few tried should be a fair sample.
+fn shuffled(mut nodes: Vec<usize>) -> Vec<usize> {
+    nodes.sort_by_cached_key(|&node| scattered(node));
+    nodes
 }
 
 /// A place has two rows: its change, and the negation. It keeps them when it goes, since its count
@@ -55,15 +67,13 @@ struct Program {
     rows: Vec<(i128, Vec<(usize, i128)>)>,
     columns: usize,
     work_left: u64,
+    rewards: RepeatN<u64>,
 }
 
 impl Program {
     fn new(graph: &Graph) -> Option<Self> {
-        let once = matches!(graph.question, Question::Deadlock | Question::Liveness);
-        let work =
-            (WORK_PER_ARC * graph.size as u64).min(MOST_WORK) * if once { ONCE_FACTOR } else { 1 };
-        // Setting up a larger one would take all of it.
-        if 40 * graph.size as u64 > work {
+        let work = (WORK_PER_ARC * graph.size as u64).min(MOST_WORK);
+        if SETUP_PER_ARC * graph.size as u64 > work {
             return None;
         }
         let live = graph.live_transitions();
@@ -85,7 +95,12 @@ impl Program {
             }
         }
         let simplex = LeastSum::new(columns, 2 * rows.len());
-        Some(Self { simplex, row_of, rows, columns: live.len(), work_left: work })
+        let rewards = repeat_n(work / REWARD_SHARE, MOST_REWARDS);
+        Some(Self { simplex, row_of, rows, columns: live.len(), work_left: work, rewards })
+    }
+
+    fn reward(&mut self) {
+        self.work_left += self.rewards.next().unwrap_or(0);
     }
 
     /// Whether no solution has the tokens for `t`, or else has all but too few in `short`.

@@ -22,6 +22,14 @@ fn the_equations_give_the_counts_and_the_maxima() {
         }
         let equations = Equations::new(&net, &limits).unwrap();
         let residual = Space::of(&equations.net, 400);
+        let (_, may_fire) = equations.net.firing_order(|_| true);
+        let changed: Vec<_> =
+            may_fire.iter().flat_map(|&t| equations.net.transitions[t].effect()).collect();
+        let has_level = |p: usize| changed.iter().any(|change| change.0 == p);
+        assert!(
+            equations.parts.iter().enumerate().all(|(p, &n)| n == 1 || has_level(p)),
+            "seed {seed}"
+        );
         let ways = |marking: &Marking, needed: &[(usize, u64)]| -> BigUint {
             let spare =
                 marking.iter().enumerate().map(|(p, n)| n.finite().unwrap() - weight(needed, p));

@@ -108,7 +108,7 @@ pub(super) fn project(marking: &[Count], places: &[usize]) -> Marking {
 }
 
 /// The last marking. A pump is fired once, and what it raises becomes ω.
-pub(super) fn replay(net: &Net, run: &Run) -> Marking {
+pub(crate) fn replay(net: &Net, run: &Run) -> Marking {
     let mut marking: Marking = net.places.iter().map(|p| Count::Finite(p.initial_least)).collect();
     for (p, count) in &run.initial {
         let count = count.finite().map_or(Count::Omega, |n| Count::Finite(n.try_into().unwrap()));
