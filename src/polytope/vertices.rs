@@ -27,6 +27,8 @@ pub(super) struct Counter {
     series: Series,
     /// By the places that are empty at the vertex. Other bounds mostly give the same cones.
     cones: HashMap<u128, Cone>,
+    /// By the class of the bounds modulo the lattice, which is all that a count depends on.
+    counts: HashMap<Vec<i128>, BigInt>,
 }
 
 impl Counter {
@@ -41,11 +43,37 @@ impl Counter {
         let rng = &mut Rng::new(1);
         let fractions = (0..tableau.places).map(|_| 1 + rng.below(1 << 31) as i128).collect();
         let series = Series::new(tableau.non_basic.len(), rng);
-        Ok(Self { tableau, fractions, series, cones: HashMap::default() })
+        Ok(Self {
+            tableau,
+            fractions,
+            series,
+            cones: HashMap::default(),
+            counts: HashMap::default(),
+        })
     }
 
     /// The number of vectors of the lattice that cover `least`.
     pub fn count(&mut self, least: &[i128], work: &mut Work) -> Result<BigInt, Stop> {
+        let class = self.class(least);
+        if let Some(known) = self.counts.get(&class) {
+            return Ok(known.clone());
+        }
+        let count = self.sum_over_vertices(least, work)?;
+        Ok(self.counts.entry(class).or_insert(count).clone())
+    }
+
+    /// How far the vector is from the span of the lattice, and the fractions of its coordinates.
+    fn class(&mut self, vector: &[i128]) -> Vec<i128> {
+        let tableau = &mut self.tableau;
+        tableau.at = tableau.non_basic.iter().map(|&p| vector[p]).collect();
+        let scale = i128::from(tableau.denominator);
+        let distances = (0..tableau.places).map(|p| tableau.numerator(p) - scale * vector[p]);
+        distances
+            .chain(tableau.coordinates().map(|x| tableau.numerator(x).rem_euclid(scale)))
+            .collect()
+    }
+
+    fn sum_over_vertices(&mut self, least: &[i128], work: &mut Work) -> Result<BigInt, Stop> {
         let floors: Vec<_> =
             least.iter().zip(&self.fractions).map(|(n, less)| n * SCALE - less).collect();
         let mut tableau = self.tableau.clone();

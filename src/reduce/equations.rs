@@ -159,7 +159,7 @@ impl Equations {
 }
 
 /// The ways to share out tokens among at least one part.
-pub(crate) fn shares(tokens: u64, parts: u64) -> BigUint {
+pub(super) fn shares(tokens: u64, parts: u64) -> BigUint {
     let (few, many) = (tokens.min(parts - 1), u128::from(tokens.max(parts - 1)));
     (1..=few).fold(BigUint::from(1_u8), |ways, i| ways * (many + u128::from(i)) / i)
 }

@@ -18,7 +18,7 @@ pub(crate) mod tests;
 
 use crate::limits::{Limits, Stop};
 use crate::net::Net;
-pub(crate) use equations::{Equations, shares};
+pub(crate) use equations::Equations;
 use graph::Graph;
 pub(crate) use lift::Reduction;
 

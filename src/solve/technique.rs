@@ -18,6 +18,8 @@ pub(crate) enum Technique {
     BackwardSearch,
     CoverabilityTree,
     DecisionDiagrams,
+    ReductionEquations,
+    LatticePoints,
     Certificate,
 }
 
@@ -39,6 +41,8 @@ impl Technique {
             Self::BackwardSearch => "BACKWARD_SEARCH",
             Self::CoverabilityTree => "COVERABILITY_TREE",
             Self::DecisionDiagrams => "DECISION_DIAGRAMS",
+            Self::ReductionEquations => "REDUCTION_EQUATIONS",
+            Self::LatticePoints => "LATTICE_POINTS",
             Self::Certificate => "CERTIFICATE",
         }
     }
@@ -61,6 +65,8 @@ impl Technique {
             Self::BackwardSearch => "backward search",
             Self::CoverabilityTree => "the pruned Karp–Miller tree",
             Self::DecisionDiagrams => "a decision diagram",
+            Self::ReductionEquations => "reduction equations and a decision diagram",
+            Self::LatticePoints => "the lattice points of a polytope",
             Self::Certificate => "the certificate",
         }
     }

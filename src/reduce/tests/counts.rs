@@ -6,8 +6,8 @@ use super::literal::{Marking, Space};
 use super::nets::grown;
 use crate::limits::Limits;
 use crate::random::Rng;
+use crate::reduce::equations::{Equations, shares};
 use crate::reduce::graph::weight;
-use crate::reduce::{Equations, shares};
 
 #[test]
 fn the_equations_give_the_counts_and_the_maxima() {

@@ -2,6 +2,7 @@
 
 mod backward;
 mod components;
+mod count;
 mod covering;
 mod diagram;
 mod directed;
@@ -94,6 +95,8 @@ pub(super) static ALL: &[Method] = &[
     method!(CaseAnalysis, 8, AllGoals, |_| true, refute::run),
     method!(DirectedSearch, 4, AllGoals, is_plain, walk::chase),
     method!(ParikhWalk, 3, AllGoals, is_plain, walk::guided),
+    method!(LatticePoints, 64, AllGoals, count::polytope::applies, count::polytope::run),
+    method!(ReductionEquations, 32, Every, count::equations::applies, count::equations::run),
     method!(StubbornSets, 8, OneGoal, stubborn_search::applies, stubborn_search::run),
     method!(StubbornSets, 12, Every, components::applies, components::run),
     method!(DecisionDiagrams, 4, AllGoals, diagram::applies, diagram::first),
