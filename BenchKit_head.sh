@@ -11,10 +11,6 @@ case "${BK_EXAMINATION:-}" in
     ReachabilityCardinality | ReachabilityFireability | ReachabilityDeadlock | Liveness) ;;
     *) echo DO_NOT_COMPETE; exit 0 ;;
 esac
-if grep -qis true iscolored; then
-    echo DO_NOT_COMPETE
-    exit 0
-fi
 
 here=$(dirname "$0")
 tool=km-check

@@ -154,7 +154,7 @@ fn a_spreadsheets_export_reads_like_the_clean_file() {
         dickson("check - --json", "2,2\n1,ω").json()
     );
     let damaged = dickson("check -", "2,2\n1,-5\n");
-    assert!(damaged.status == 1 && damaged.stderr.contains("input:2: '-5' is negative"));
+    assert!(damaged.status == 1 && damaged.stderr.contains("input:2:3: '-5' is negative"));
 }
 
 #[test]

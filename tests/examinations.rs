@@ -221,5 +221,6 @@ fn the_entry_script_follows_the_contests_conventions() {
     std::fs::remove_file(folder.join("UpperBounds.xml")).unwrap();
     assert_eq!(head("UpperBounds"), "CANNOT_COMPUTE\n");
     std::fs::write(folder.join("iscolored"), "TRUE\n").unwrap();
-    assert_eq!(head("OneSafe"), "DO_NOT_COMPETE\n");
+    std::fs::copy("tests/fixtures/input/two-colours.pnml", folder.join("model.pnml")).unwrap();
+    assert_eq!(verdicts(&head("OneSafe")), ["FORMULA OneSafe FALSE"]);
 }

@@ -20,7 +20,8 @@ fn certified_verdict(name: &str, net: &str, question: &[&str]) -> String {
     let file = file.to_str().unwrap();
     let args = [&["-", "--json", "--certificate", file], question].concat();
     let decided = run_with_input("km-check", &args, net);
-    assert_eq!((decided.status, decided.stderr.as_str()), (0, ""), "{decided:?}");
+    let is_about_mist = |line: &str| line.contains("mist reads this file differently");
+    assert!(decided.status == 0 && decided.stderr.lines().all(is_about_mist), "{decided:?}");
     let args = [&["-", "--json", "--verify", file], question].concat();
     let verified = run_with_input("km-check", &args, net);
     assert_eq!(verified.status, 0, "{verified:?}");

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// A module imports only from those before it.
-const LAYERS: [&str; 26] = [
+const LAYERS: [&str; 27] = [
     "sys",
     "random",
     "limits",
@@ -14,6 +14,7 @@ const LAYERS: [&str; 26] = [
     "bounds",
     "sequence",
     "net",
+    "coloured",
     "format",
     "certificate",
     "linear",

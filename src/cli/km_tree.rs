@@ -8,6 +8,7 @@ use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 use clap::{Parser, ValueEnum, value_parser};
 use serde_json::Value;
 
+use super::coloured::{self, Folded, Unfold};
 use super::common::{self, Common, Exit};
 use super::outputs::{self, Stdout};
 use super::pictures::Pictures;
@@ -89,6 +90,16 @@ pub fn km_tree() -> ExitCode {
 }
 
 impl Args {
+    fn unfold(&self) -> Unfold {
+        let mut files = self.pictures.paths().into_iter().chain([
+            &self.branches,
+            &self.certificate,
+            &self.verify,
+        ]);
+        let needs_tree = self.tree.is_some() || self.report_bounds || files.any(Option::is_some);
+        if needs_tree { Unfold::Always } else { Unfold::IfPossible }
+    }
+
     fn options(&self) -> Options {
         let construction = self.tree.map(|kind| match kind {
             Kind::Pruned => Construction::Pruned,
@@ -115,8 +126,11 @@ fn run(args: Args) -> Result<Exit> {
     common::or_unknown(unknown, || {
         let options =
             ReadOptions { net: args.net.clone(), ignored_labels: args.ignore_label.clone() };
-        let net = &Net::read_with(&args.path, &options, limits)?;
+        let (net, coloured) = &coloured::read(&args.path, &options, args.unfold(), limits)?;
         net.warnings().iter().for_each(terminal::warning);
+        if let Some(coloured) = coloured {
+            return Folded { net: coloured, view: net, stdout, limits }.survey(unknown);
+        }
         match &args.verify {
             Some(path) => certificates::verify(path, net, Asked::Nothing, &args.common, limits),
             None => {

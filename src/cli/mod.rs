@@ -2,6 +2,8 @@
 
 mod certificates;
 
+mod coloured;
+
 mod common;
 
 mod km_check;

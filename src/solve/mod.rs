@@ -5,6 +5,7 @@
 //! meet. A method may hand goals to a reduced net, which is a *problem* with facts of its own that
 //! lift back. `docs/architecture.md` shows how to add a method.
 
+mod coloured;
 mod facts;
 mod firing;
 mod goals;
@@ -26,6 +27,7 @@ pub(crate) mod tests;
 use std::borrow::Cow;
 use std::sync::Arc;
 
+pub(crate) use coloured::Inquirer;
 pub(crate) use facts::{Census, CoveringSet, Facts, Fate, Finding, Sum, total};
 pub(crate) use goals::{Goal, Goals, Recurrence, Wanted};
 pub(crate) use runs::{end_of, shortened};

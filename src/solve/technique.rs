@@ -20,6 +20,7 @@ pub(crate) enum Technique {
     DecisionDiagrams,
     ReductionEquations,
     LatticePoints,
+    Skeleton,
     Certificate,
 }
 
@@ -43,6 +44,7 @@ impl Technique {
             Self::DecisionDiagrams => "DECISION_DIAGRAMS",
             Self::ReductionEquations => "REDUCTION_EQUATIONS",
             Self::LatticePoints => "LATTICE_POINTS",
+            Self::Skeleton => "SKELETON",
             Self::Certificate => "CERTIFICATE",
         }
     }
@@ -67,6 +69,7 @@ impl Technique {
             Self::DecisionDiagrams => "a decision diagram",
             Self::ReductionEquations => "reduction equations and a decision diagram",
             Self::LatticePoints => "the lattice points of a polytope",
+            Self::Skeleton => "the skeleton",
             Self::Certificate => "the certificate",
         }
     }

@@ -79,7 +79,12 @@ impl Session<'_> {
             if answers.is_empty() { Err(stop.into()) } else { Ok(Exit::Stopped) }
         };
         supervisor::guard(&cut_short, || {
-            let outcome = examination::examine(self.net, request, &limits, &announce)?;
+            let outcome = match self.coloured {
+                Some(net) => {
+                    examination::examine_coloured(net, self.net, request, &limits, &announce)?
+                }
+                None => examination::examine(self.net, request, &limits, &announce)?,
+            };
             failure.get().cloned().map_or(Ok(()), Err)?;
             let holds = AtomicBool::new(true);
             let report = |later| {

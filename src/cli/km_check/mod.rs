@@ -10,10 +10,12 @@ use clap::builder::{PossibleValue, ValueHint};
 use clap::{ArgGroup, Parser, ValueEnum};
 use serde_json::{Value, json};
 
+use super::coloured::{self, Unfold};
 use super::common::{self, Common, Exit};
 use super::outputs::{self, Stdout};
 use super::pictures::Pictures;
 use super::terminal;
+use crate::coloured::ColouredNet;
 use crate::contest::examination::Examination;
 use crate::cover::Engine;
 use crate::error::Result;
@@ -109,6 +111,8 @@ struct Session<'a> {
     arguments: &'a Arguments,
     path: PathBuf,
     net: &'a Net,
+    /// A coloured net that is not unfolded. Then `net` is its view.
+    coloured: Option<&'a ColouredNet>,
     stdout: Stdout,
     limits: &'a Limits,
 }
@@ -130,9 +134,16 @@ fn run(arguments: Arguments) -> Result<Exit> {
     let options =
         ReadOptions { net: arguments.net.clone(), ignored_labels: arguments.ignore_label.clone() };
     common::or_unknown(&arguments.unknown(), || {
-        let net = &Net::read_with(&path, &options, limits)?;
+        let (net, coloured) = &coloured::read(&path, &options, arguments.unfold(), limits)?;
         net.warnings().iter().for_each(terminal::warning);
-        let session = Session { arguments: &arguments, path, net, stdout, limits };
+        let session = Session {
+            arguments: &arguments,
+            path,
+            net,
+            coloured: coloured.as_ref(),
+            stdout,
+            limits,
+        };
         match arguments.examination {
             Some(examination) => session.examine(examination),
             None => session.ask(),
@@ -141,6 +152,16 @@ fn run(arguments: Arguments) -> Result<Exit> {
 }
 
 impl Arguments {
+    fn unfold(&self) -> Unfold {
+        let has_evidence = self.certificate.is_some() || self.verify.is_some();
+        let needs_nodes = self.sound || self.properties || self.fire.is_some();
+        match self.examination {
+            _ if has_evidence || needs_nodes || !self.engine.is_empty() => Unfold::Always,
+            Some(_) => Unfold::IfSmall,
+            None => Unfold::IfPossible,
+        }
+    }
+
     /// The JSON keys of a run that has proved nothing.
     fn unknown(&self) -> Value {
         match self {

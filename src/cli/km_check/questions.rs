@@ -3,6 +3,7 @@
 use serde_json::Value;
 
 use super::{Arguments, Session};
+use crate::cli::coloured::Folded;
 use crate::cli::common::{self, Exit};
 use crate::cli::outputs::Stdout;
 use crate::cli::supervisor::{self, Latest};
@@ -15,12 +16,21 @@ use crate::reach::{self, Question};
 use crate::report::certificate::Asked;
 use crate::report::html;
 use crate::report::km_check::Report;
+use crate::report::km_check::coloured::Wording;
 use crate::solve::{Decision, Evidence};
 use crate::{input, properties, workflow};
 
 impl Session<'_> {
     pub(super) fn ask(&self) -> Result<Exit> {
         let Self { arguments, net, limits, .. } = *self;
+        if let Some(coloured) = self.coloured {
+            return self.ask_folded(&Folded {
+                net: coloured,
+                view: net,
+                stdout: self.stdout,
+                limits,
+            });
+        }
         if arguments.sound {
             let answer = workflow::decide(net, self.settings(Evidence::Runs), limits)?;
             if answer.is_restarted {
@@ -79,6 +89,14 @@ impl Session<'_> {
             let (settings, announce) = (self.settings(Evidence::Runs), |holds| latest.set(holds));
             self.settle(&properties::decide_with(self.net, settings, self.limits, &announce)?, None)
         })
+    }
+
+    fn ask_folded(&self, folded: &Folded) -> Result<Exit> {
+        if let Some(question) = self.formula()? {
+            return folded.decide(question.target.clone(), Wording::of_formula(&question));
+        }
+        let target = self.target()?.map_or_else(|| Target::of(self.net), Ok)?;
+        folded.decide(target.predicate(), Wording::of_target(self.net, &target))
     }
 
     fn formula(&self) -> Result<Option<Question>> {

@@ -1,6 +1,7 @@
 //! The examinations of the Model Checking Contest: their goals, and the answers that the facts give.
 
 mod answer;
+mod coloured;
 mod goals;
 mod proofs;
 mod verdicts;
@@ -11,6 +12,7 @@ mod tests;
 use std::sync::Mutex;
 
 pub(crate) use answer::{Answer, Examination, Value};
+pub(crate) use coloured::examine_coloured;
 
 use crate::certificate::net::Proof;
 use crate::error::Result;

@@ -1,5 +1,6 @@
 //! The answers of `km-check`, as text and as JSON.
 
+pub(crate) mod coloured;
 mod cover;
 mod decision;
 mod play;
