@@ -14,6 +14,7 @@ use super::markings::Markings;
 use super::pumps::{Pump, Pumps};
 use super::race::Race;
 use crate::limits::Stop;
+use crate::linear::{Invariant, widest_sub_invariant};
 use crate::net::{Class, Net};
 use crate::order::Count;
 use crate::random::Rng;
@@ -33,6 +34,7 @@ pub(crate) struct Covering {
     race: Race,
     lesson: Option<Lesson>,
     rng: Rng,
+    invariant: Option<Invariant>,
     covered: Option<Markings>,
     fruitless: u64,
 }
@@ -63,6 +65,7 @@ impl Covering {
             caps,
             race: Race::default(),
             lesson: None,
+            invariant: None,
             covered: None,
             fruitless: 0,
             rng: Rng::new(0),
@@ -154,6 +157,15 @@ impl Covering {
         if self.pumps.all.len() > lesson.pumps_before {
             (self.covered, self.fruitless) = (Some(lesson.covered), 0);
         } else {
+            // A place that an invariant bounds needs no pump, so it gains nothing from a low cap.
+            let invariant = self.invariant.get_or_insert_with(|| widest_sub_invariant(net, budget.limits).unwrap_or_default());
+            let highest = lesson.capped.iter().map(|&place| self.caps[place]).fold(0, u32::max);
+            for &(place, _) in &invariant.weights {
+                self.caps[place] = self.caps[place].max(highest);
+            }
+            lesson.capped.extend(invariant.weights.iter().map(|entry| entry.0).filter(|&place| self.caps[place] == highest));
+            lesson.capped.sort_unstable();
+            lesson.capped.dedup();
             for place in lesson.capped {
                 self.caps[place] = Some(2 * self.caps[place])
                     .filter(|&cap| cap <= MOST_TOKENS)

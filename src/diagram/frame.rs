@@ -93,7 +93,12 @@ impl Frame {
             budget.spend((self.entries.len() - at) / 64)?;
             self.entries.insert(at, Entry { value, child, is_queued: false });
         }
-        self.set(at, new);
+        let entry = &mut self.entries[at];
+        entry.child = new;
+        if !std::mem::replace(&mut entry.is_queued, true) {
+            self.queue.push(Reverse(value));
+        }
+        // The lower entries grow too, but a rule makes no more of them than of this one.
         if forest.levels[level].is_downward {
             for lower in (0..at).rev() {
                 let old = self.entries[lower].child;
@@ -103,20 +108,11 @@ impl Frame {
                 } else if new == old {
                     break;
                 } else {
-                    self.set(lower, new);
+                    self.entries[lower].child = new;
                 }
             }
         }
         Ok(true)
-    }
-
-    #[inline]
-    fn set(&mut self, at: usize, child: Node) {
-        let entry = &mut self.entries[at];
-        entry.child = child;
-        if !std::mem::replace(&mut entry.is_queued, true) {
-            self.queue.push(Reverse(entry.value));
-        }
     }
 
     /// The nodes of the level below that it holds.

@@ -20,6 +20,8 @@ use crate::net::Net;
 const FIRST_LAP: u64 = 100_000;
 /// New orders and first laps get one step in so many.
 const ENTRY_SHARE: u64 = 3;
+/// The winner of the race before runs alone for so many times the steps that it took there.
+const HEAD_START: u64 = 8;
 /// More orders seldom help.
 const MOST_ORDERS: usize = 60;
 const MOST_RACERS: usize = 40;
@@ -42,6 +44,8 @@ struct Field {
     /// The steps in all, and those on new orders and first laps.
     spent: u64,
     spent_on_entries: u64,
+    /// No second racer enters before so many steps.
+    head_start: u64,
     is_closed: bool,
 }
 
@@ -92,7 +96,10 @@ impl Race {
         let mut entries = std::mem::take(&mut *lock(&earlier.entries));
         (entries.made, entries.seen, entries.waiting) =
             (1, HashSet::from_iter([levels.clone()]), vec![Order { levels, score: 0 }]);
-        Self { field: Mutex::default(), entries: Mutex::new(entries) }
+        let field = lock(&earlier.field);
+        let longest = field.racers.iter().map(|racer| racer.spent).fold(0, u64::max);
+        let field = Field { head_start: HEAD_START * longest, ..Field::default() };
+        Self { field: Mutex::new(field), entries: Mutex::new(entries) }
     }
 
     /// As [`Race::advance`], with any kind of saturation.
@@ -105,7 +112,7 @@ impl Race {
         loop {
             let before = budget.spent();
             let mut field = lock(&self.field);
-            let is_due = !field.is_closed && ENTRY_SHARE * field.spent_on_entries <= field.spent;
+            let is_due = !field.is_closed && ENTRY_SHARE * field.spent_on_entries + field.head_start <= field.spent;
             match field.next().filter(|&index| !is_due || field.racers[index].laps.is_empty()) {
                 Some(index) => {
                     let racer = &mut field.racers[index];

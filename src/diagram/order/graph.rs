@@ -10,6 +10,8 @@ pub(super) struct Hypergraph {
     /// Distinct, each with two vertices or more.
     pub edges: Vec<Vec<usize>>,
     pub edges_of: Vec<Vec<usize>>,
+    /// A vertex that has been taken out of the edges, to be put at one end.
+    pub hub: Option<usize>,
 }
 
 impl Hypergraph {
@@ -24,16 +26,33 @@ impl Hypergraph {
         for (vertex, places) in vertices.iter().enumerate() {
             places.iter().for_each(|&place| vertex_of[place] = Some(vertex));
         }
-        let mut graph = Self { vertices, vertex_of, edges: Vec::new(), edges_of: Vec::new() };
+        let mut graph = Self { vertices, vertex_of, edges: Vec::new(), edges_of: Vec::new(), hub: None };
         let changing =
             net.transitions.iter().filter(|transition| transition.pre != transition.post);
         let edges = changing
             .map(|t| graph.edge(t.pre.iter().chain(&t.post).chain(&t.inhibitors).map(|arc| arc.0)));
-        graph.edges = edges.filter(|edge| edge.len() > 1).collect();
-        graph.edges.sort_unstable();
-        graph.edges.dedup();
-        graph.edges_of = incident(graph.vertices.len(), &graph.edges);
+        graph.edges = edges.collect();
+        graph.index_edges();
         graph
+    }
+
+    /// The graph without a vertex that most edges have, such as a program's shared state. That
+    /// hides how the others hang together.
+    pub fn without_hub(&self) -> Option<Self> {
+        let hub = (0..self.vertices.len()).max_by_key(|&vertex| self.edges_of[vertex].len())?;
+        (2 * self.edges_of[hub].len() > self.edges.len()).then_some(())?;
+        let mut graph = Self { hub: Some(hub), ..self.clone() };
+        self.vertices[hub].iter().for_each(|&place| graph.vertex_of[place] = None);
+        graph.edges.iter_mut().for_each(|edge| edge.retain(|&vertex| vertex != hub));
+        graph.index_edges();
+        Some(graph)
+    }
+
+    fn index_edges(&mut self) {
+        self.edges.retain(|edge| edge.len() > 1);
+        self.edges.sort_unstable();
+        self.edges.dedup();
+        self.edges_of = incident(self.vertices.len(), &self.edges);
     }
 
     /// The vertices of some places.

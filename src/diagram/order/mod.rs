@@ -100,6 +100,7 @@ impl Orders {
         graphs
             .sort_by(|a, b| (a.vertices.len(), &a.vertices).cmp(&(b.vertices.len(), &b.vertices)));
         graphs.dedup_by(|a, b| a.vertices == b.vertices);
+        graphs.splice(1..1, graphs[0].without_hub());
         Ok(Self { flows, graphs, made: 0, rng: Rng::new(0) })
     }
 
@@ -130,6 +131,7 @@ impl Orders {
         if extents.map(|(low, high)| low + high + 1).sum::<usize>() > size * graph.edges.len() {
             order.reverse();
         }
+        order.sort_by_key(|&vertex| Some(vertex) == graph.hub);
         let spans = [&graph.edges, &self.flow_edges(graph, &order, budget)?]
             .map(|edges| total_span(edges, &order));
         let levels = order.iter().map(|&vertex| graph.vertices[vertex].clone()).collect();
