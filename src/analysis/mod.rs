@@ -19,6 +19,7 @@
 mod pumps;
 mod result;
 mod sketch;
+mod symbolic;
 
 pub(crate) use pumps::pumps_of;
 pub use result::{Analysis, Pump};
@@ -40,6 +41,7 @@ const FOR_THE_COUNT: u64 = 3_000_000;
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     construction: Option<Construction>,
+    is_symbolic: bool,
     lists_covering: bool,
     pub(crate) settings: Settings,
 }
@@ -49,6 +51,13 @@ impl Options {
     #[must_use]
     pub fn construction(mut self, construction: Construction) -> Self {
         self.construction = Some(construction);
+        self
+    }
+
+    /// Lets decision diagrams alone answer, and builds no tree.
+    #[must_use]
+    pub fn symbolic(mut self) -> Self {
+        self.is_symbolic = true;
         self
     }
 
@@ -111,6 +120,9 @@ pub(crate) fn analyse_watched(
     };
     let evidence = options.settings.evidence.max(Evidence::Runs);
     let settings = Settings { evidence, ..options.settings.clone() };
+    if options.is_symbolic {
+        return symbolic::analyse(own, net, goals, settings, limits);
+    }
     let is_accelerated = net.class() <= Class::StronglyIncreasing;
     let watch = |facts: &mut Facts| {
         let effort = effort(facts, settings.max_nodes.is_some(), is_accelerated, limits);

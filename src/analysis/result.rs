@@ -24,6 +24,8 @@ const GRACE: Duration = Duration::from_millis(400);
 pub struct Analysis {
     pub(crate) tree: Tree,
     pub(crate) construction: Construction,
+    /// Whether diagrams alone have answered. The tree is then only its root.
+    pub(crate) is_symbolic: bool,
     pub(crate) stop: Option<Stop>,
     pub(super) bounded: Option<bool>,
     intervals: Vec<RangeInclusive<Count>>,
@@ -87,6 +89,7 @@ impl Analysis {
         let is_counted = net.places.iter().all(|place| place.has_fixed_start());
         Ok(Self {
             construction,
+            is_symbolic: false,
             stop: tree.stop().or(runs.as_ref().err().copied()),
             bounded: tree.is_bounded(),
             intervals: intervals.collect(),
@@ -126,6 +129,7 @@ impl Analysis {
             below.chain(facts.firing_proofs().iter().cloned()).chain(facts.invariant_proof(above));
         Self {
             construction: Construction::Pruned,
+            is_symbolic: false,
             stop: stop.or(tree.stop()).filter(|_| !is_complete),
             bounded: facts.boundedness(&facts.sums),
             intervals: facts.sums.iter().map(|sum| sum.lower..=sum.upper).collect(),
@@ -187,6 +191,11 @@ impl Analysis {
             .covering_size()
             .map(BigUint::from)
             .or(self.covering.as_ref().map(|set| set.size.clone()))
+    }
+
+    /// The size of the decision diagram that holds the minimal covering set, if one does.
+    pub(crate) fn diagram_nodes(&self) -> Option<usize> {
+        self.covering.as_ref()?.listing.as_ref()?.nodes()
     }
 
     /// The minimal covering set, one marking at a time, if it is known and can be listed. See

@@ -15,7 +15,7 @@ use super::pictures::Pictures;
 use super::supervisor::{self, Latest};
 use super::{certificates, terminal};
 use crate::analysis::{self, Analysis, Options, Sketch};
-use crate::error::{ErrorKind, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::karp_miller::{Construction, Tree};
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, ReadOptions};
@@ -74,7 +74,7 @@ struct Args {
     common: Common,
 }
 
-#[derive(Clone, Copy, ValueEnum)]
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
 enum Kind {
     /// Without the subtrees that others cover
     Pruned,
@@ -82,6 +82,8 @@ enum Kind {
     Full,
     /// The coverability graph, in which equal labels merge
     Graph,
+    /// No tree: the covering set as a decision diagram
+    Symbolic,
 }
 
 /// Runs `km-tree` on the process's arguments.
@@ -101,14 +103,16 @@ impl Args {
     }
 
     fn options(&self) -> Options {
-        let construction = self.tree.map(|kind| match kind {
-            Kind::Pruned => Construction::Pruned,
-            Kind::Full => Construction::Full,
-            Kind::Graph => Construction::Graph,
+        let construction = self.tree.and_then(|kind| match kind {
+            Kind::Pruned => Some(Construction::Pruned),
+            Kind::Full => Some(Construction::Full),
+            Kind::Graph => Some(Construction::Graph),
+            Kind::Symbolic => None,
         });
         let max_nodes = self.max_nodes.map(|nodes| usize::try_from(nodes).unwrap_or(usize::MAX));
         let mut options = construction.into_iter().fold(Options::default(), Options::construction);
         options = max_nodes.into_iter().fold(options, Options::max_nodes);
+        options = if self.tree == Some(Kind::Symbolic) { options.symbolic() } else { options };
         options = if self.covering { options.list_covering() } else { options };
         options.settings.exits_next = !self.report_bounds && self.certificate.is_none();
         if self.certificate.is_some() { options.certified() } else { options }
@@ -116,6 +120,14 @@ impl Args {
 }
 
 fn run(args: Args) -> Result<Exit> {
+    let draws = args.pictures.paths().into_iter().any(Option::is_some);
+    let needs_tree =
+        draws || args.report_bounds || args.branches.is_some() || args.max_nodes.is_some();
+    if needs_tree && args.tree == Some(Kind::Symbolic) {
+        return Err(Error::usage(
+            "--tree symbolic builds no tree, so it takes none of --max-nodes, --report-bounds, --branches, --dot, --svg and --html",
+        ));
+    }
     let files = args.pictures.paths().into_iter().chain([&args.branches, &args.certificate]);
     let stdout = outputs::check([&args.path], files, args.common.json)?;
     let limits = &args.common.limits();

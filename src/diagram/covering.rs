@@ -9,14 +9,12 @@
 use super::budget::{Budget, Halt};
 use super::encoding::MOST_TOKENS;
 use super::exploration::Exploration;
-use super::forest::{Edge, Node};
 use super::markings::Markings;
 use super::pumps::{Pump, Pumps};
 use super::race::Race;
 use crate::limits::Stop;
 use crate::linear::{Invariant, widest_sub_invariant};
 use crate::net::{Class, Net};
-use crate::order::Count;
 use crate::random::Rng;
 
 /// The least that a place with one token does not reach.
@@ -34,8 +32,11 @@ pub(crate) struct Covering {
     race: Race,
     lesson: Option<Lesson>,
     rng: Rng,
+    /// The one that weighs the most places, once it is needed.
     invariant: Option<Invariant>,
+    /// The last round's result, from which walks start.
     covered: Option<Markings>,
+    /// The steps that walks have taken since they last found a pump.
     fruitless: u64,
 }
 
@@ -77,6 +78,11 @@ impl Covering {
         &self.pumps.all
     }
 
+    /// The count that finite counts of a place are cut down to.
+    pub fn cap(&self, place: usize) -> u64 {
+        self.caps[place].into()
+    }
+
     /// Markings whose downward closure is the set, and the saturation that found them.
     pub fn advance(
         &mut self,
@@ -88,13 +94,7 @@ impl Covering {
             self.walk(net, budget)?;
             let start = |levels| Exploration::downward(net, levels, &self.pumps.all, &self.caps);
             let (covered, exploration) = self.race.run(net, budget, &start)?;
-            let is_capped = |level: &usize| {
-                !covered.encoding.is_unit(*level) && !self.at_cap(&covered, *level).is_empty()
-            };
-            let capped: Vec<_> = (1..=covered.forest.height())
-                .filter(is_capped)
-                .map(|level| covered.encoding.levels[level][0])
-                .collect();
+            let capped = covered.at(&self.caps);
             if capped.is_empty() {
                 return Ok((covered, exploration));
             }
@@ -128,19 +128,11 @@ impl Covering {
         Ok(())
     }
 
-    /// The nodes of a counter's level that have an edge at its cap.
-    fn at_cap(&self, covered: &Markings, level: usize) -> Vec<Node> {
-        let (nodes, cap) =
-            (&covered.forest.levels[level], self.caps[covered.encoding.levels[level][0]]);
-        (1..nodes.len() as Node)
-            .filter(|&node| nodes.edges(node).iter().any(|edge| edge.value == cap))
-            .collect()
-    }
-
     fn learn(&mut self, net: &Net, budget: &mut Budget) -> Result<(), Halt> {
         let Some(mut lesson) = self.lesson.take() else { return Ok(()) };
         while let Some((place, runs)) = lesson.open.pop() {
-            let marking = self.marking_at_cap(&lesson.covered, place, budget)?;
+            let marking = lesson.covered.sample(place, self.caps[place], &mut self.rng);
+            budget.spend(lesson.covered.size() / 2)?;
             let mut tracing = Budget::unlimited(budget.limits);
             let (run, known) =
                 (lesson.exploration.run_to(&marking, &mut tracing)?, self.pumps.all.len());
@@ -158,12 +150,20 @@ impl Covering {
             (self.covered, self.fruitless) = (Some(lesson.covered), 0);
         } else {
             // A place that an invariant bounds needs no pump, so it gains nothing from a low cap.
-            let invariant = self.invariant.get_or_insert_with(|| widest_sub_invariant(net, budget.limits).unwrap_or_default());
+            let invariant = self.invariant.get_or_insert_with(|| {
+                widest_sub_invariant(net, budget.limits).unwrap_or_default()
+            });
             let highest = lesson.capped.iter().map(|&place| self.caps[place]).fold(0, u32::max);
             for &(place, _) in &invariant.weights {
                 self.caps[place] = self.caps[place].max(highest);
             }
-            lesson.capped.extend(invariant.weights.iter().map(|entry| entry.0).filter(|&place| self.caps[place] == highest));
+            lesson.capped.extend(
+                invariant
+                    .weights
+                    .iter()
+                    .map(|entry| entry.0)
+                    .filter(|&place| self.caps[place] == highest),
+            );
             lesson.capped.sort_unstable();
             lesson.capped.dedup();
             for place in lesson.capped {
@@ -174,63 +174,4 @@ impl Covering {
         }
         Ok(())
     }
-
-    /// A random marking of the set with `place` at its cap, which could not have ω there instead.
-    fn marking_at_cap(
-        &mut self,
-        covered: &Markings,
-        place: usize,
-        budget: &mut Budget,
-    ) -> Result<Vec<Count>, Stop> {
-        let (forest, at) = (&covered.forest, covered.encoding.position[place].0);
-        budget.spend(covered.size() / 2)?;
-        // The nodes from which an edge at the cap can be reached.
-        let mut leads = vec![Vec::new(); forest.levels.len()];
-        leads[at] = vec![false; forest.levels[at].len()];
-        self.at_cap(covered, at).into_iter().for_each(|node| leads[at][node as usize] = true);
-        for (level, nodes) in forest.levels.iter().enumerate().skip(at + 1) {
-            let leads_on = |node| {
-                nodes.edges(node as Node).iter().any(|edge| leads[level - 1][edge.child as usize])
-            };
-            leads[level] = (0..nodes.len()).map(leads_on).collect();
-        }
-        let (mut vector, mut node, mut rival) =
-            (vec![0; forest.levels.len()], covered.root, super::forest::EMPTY);
-        for level in (1..=forest.height()).rev() {
-            let edges = forest.levels[level].edges(node);
-            let will_do = |edge: &&Edge| match level.cmp(&at) {
-                std::cmp::Ordering::Greater => leads[level - 1][edge.child as usize],
-                std::cmp::Ordering::Equal => edge.value == self.caps[place],
-                std::cmp::Ordering::Less => {
-                    !includes(forest, level - 1, forest.child(level, rival, edge.value), edge.child)
-                }
-            };
-            let choices: Vec<_> = edges.iter().filter(will_do).collect();
-            let edge = choices[self.rng.below(choices.len())];
-            rival = if level == at {
-                forest.child(level, node, super::forest::OMEGA)
-            } else {
-                forest.child(level, rival, edge.value)
-            };
-            (vector[level], node) = (edge.value, edge.child);
-        }
-        Ok(covered.encoding.marking(&vector))
-    }
-}
-
-/// Whether `outer` has all the vectors of `inner`.
-fn includes(forest: &super::forest::Forest, level: usize, outer: Node, inner: Node) -> bool {
-    let (mut seen, mut stack) = (foldhash::HashSet::default(), vec![(level, outer, inner)]);
-    while let Some((level, outer, inner)) = stack.pop() {
-        if outer == super::forest::EMPTY {
-            return false;
-        }
-        if outer != inner && seen.insert((level, outer, inner)) {
-            let edges = forest.levels[level].edges(inner).iter();
-            stack.extend(
-                edges.map(|edge| (level - 1, forest.child(level, outer, edge.value), edge.child)),
-            );
-        }
-    }
-    true
 }

@@ -21,6 +21,8 @@ pub(crate) struct Exploration {
     pub(super) saturation: Saturation,
     start: Node,
     tracer: Option<Tracer>,
+    /// The steps that the last trace had, if they were too few. A trace starts anew after a pause.
+    too_few: u64,
 }
 
 impl Exploration {
@@ -67,7 +69,7 @@ impl Exploration {
             .for_each(|(value, &cap)| *value = cap.min(*value));
         saturation.caps = caps;
         let start = forest.singleton(&initial)?;
-        Ok(Self { encoding, forest, rules, saturation, start, tracer: None })
+        Ok(Self { encoding, forest, rules, saturation, start, tracer: None, too_few: 0 })
     }
 
     /// All that it can reach.
@@ -106,8 +108,11 @@ impl Exploration {
     pub fn run_to(&mut self, marking: &[Count], budget: &mut Budget) -> Result<Vec<usize>, Halt> {
         let ends = (self.start, self.encoding.vector(marking));
         let tracer = self.tracer.get_or_insert_with(|| Tracer::new(&self.rules));
-        with_stack(self.forest.height(), || {
-            tracer.trace(&mut self.saturation, &mut self.forest, ends, budget)
-        })
+        let mut own = Budget::new(budget.until.max(self.too_few.saturating_mul(2)), budget.limits);
+        let trace = || tracer.trace(&mut self.saturation, &mut self.forest, ends, &mut own);
+        let run = with_stack(self.encoding.height(), trace);
+        self.too_few = if run.is_ok() { 0 } else { own.spent() };
+        budget.spend(own.spent() as usize)?;
+        run
     }
 }

@@ -125,6 +125,15 @@ impl Markings {
         Ok(false)
     }
 
+    /// All places, from the top of the diagram down.
+    pub fn order(&self) -> impl Iterator<Item = usize> {
+        self.constant_places().chain(self.encoding.levels.iter().rev().flatten().copied())
+    }
+
+    fn constant_places(&self) -> impl Iterator<Item = usize> {
+        (0..self.encoding.initial.len()).filter(|&place| self.encoding.position[place].0 == 0)
+    }
+
     /// The markings, one at a time.
     pub fn iter(&self) -> impl Iterator<Item = Vec<Count>> {
         let mut choices = Some(vec![0; self.forest.levels.len()]);
@@ -147,8 +156,7 @@ impl Markings {
 
     /// The diagram with a layer for each place, from the root down. The last edges lead to 0.
     pub fn layers(&self, limits: &Limits) -> Result<Vec<Layer>, Stop> {
-        let constant =
-            (0..self.encoding.initial.len()).filter(|&place| self.encoding.position[place].0 == 0);
+        let constant = self.constant_places();
         let mut layers: Vec<Layer> =
             constant.map(|place| (place, vec![vec![(self.encoding.initial[place], 0)]])).collect();
         for (level, places) in self.encoding.levels.iter().enumerate().skip(1).rev() {

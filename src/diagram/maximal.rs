@@ -5,9 +5,10 @@
 
 use super::budget::{Budget, Halt, with_stack};
 use super::encoding::Encoding;
-use super::forest::{EMPTY, Edge, Forest, Node};
+use super::forest::{EMPTY, Edge, Forest, Node, UNIT};
 use super::markings::Markings;
 use super::sets::Operation;
+use crate::limits::{Limits, Stop};
 
 /// The search for the maximal markings, which can pause.
 pub(crate) struct Maximal {
@@ -17,9 +18,45 @@ pub(crate) struct Maximal {
 }
 
 impl Maximal {
-    pub fn new(markings: &Markings) -> Self {
-        let Markings { encoding, forest, root } = markings.clone();
-        Self { encoding, forest, root }
+    /// Of the markings without their tokens on any but the first `places` places.
+    pub fn new(markings: &Markings, places: usize, limits: &Limits) -> Result<Self, Stop> {
+        let Markings { encoding, mut forest, mut root } = markings.clone();
+        if places < encoding.initial.len() {
+            let mut projected = vec![EMPTY, UNIT];
+            for (level, nodes) in markings.forest.levels.iter().enumerate().skip(1) {
+                let project = |node: usize| {
+                    let (mut without, mut with) = (EMPTY, Vec::new());
+                    for &Edge { value, child } in nodes.edges(node as Node) {
+                        let child = projected[child as usize];
+                        if value == 0 || encoding.marked(level, value).0 >= places {
+                            without = forest.union(
+                                level - 1,
+                                without,
+                                child,
+                                &mut Budget::unlimited(limits),
+                            )?;
+                        } else {
+                            with.push((value, child));
+                        }
+                    }
+                    let here = &mut forest.levels[level];
+                    here.begin();
+                    for (value, child) in [(0, without)].into_iter().chain(with) {
+                        if here.is_downward {
+                            here.push_downward(value, child)
+                        } else {
+                            here.push(value, child)
+                        }
+                    }
+                    here.finish()
+                };
+                projected = with_stack(level, || {
+                    (0..nodes.len()).map(project).collect::<Result<_, Stop>>()
+                })?;
+            }
+            root = projected[root as usize];
+        }
+        Ok(Self { encoding, forest, root })
     }
 
     pub fn advance(&mut self, budget: &mut Budget) -> Result<Markings, Halt> {

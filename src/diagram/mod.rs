@@ -5,7 +5,7 @@
 //! | the reachable markings, and runs to them | [`Race`], [`Exploration`] |
 //! | their number, their maxima, the transitions that they enable | [`Markings`] |
 //! | one that satisfies a predicate | [`Selection`] |
-//! | reversibility and liveness | [`Recurrence`] |
+//! | home markings and liveness | [`Recurring`] |
 //! | what can be covered, with ω | [`Covering`] |
 //! | the maximal markings of a set | [`Maximal`] |
 //!
@@ -26,6 +26,7 @@ mod pumps;
 mod race;
 mod recurrence;
 mod relation;
+mod sample;
 mod saturation;
 mod select;
 mod sets;
@@ -39,6 +40,7 @@ pub(crate) use covering::Covering;
 pub(crate) use exploration::Exploration;
 pub(crate) use markings::Markings;
 pub(crate) use maximal::Maximal;
+pub(crate) use pumps::Pump;
 pub(crate) use race::Race;
-pub(crate) use recurrence::{Finding, Recurrence};
+pub(crate) use recurrence::Recurring;
 pub(crate) use select::Selection;

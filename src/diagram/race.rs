@@ -112,7 +112,8 @@ impl Race {
         loop {
             let before = budget.spent();
             let mut field = lock(&self.field);
-            let is_due = !field.is_closed && ENTRY_SHARE * field.spent_on_entries + field.head_start <= field.spent;
+            let is_due = !field.is_closed
+                && ENTRY_SHARE * field.spent_on_entries + field.head_start <= field.spent;
             match field.next().filter(|&index| !is_due || field.racers[index].laps.is_empty()) {
                 Some(index) => {
                     let racer = &mut field.racers[index];

@@ -33,7 +33,6 @@ pub(super) struct Addition {
     pub begins: bool,
 }
 
-#[derive(Default)]
 pub(super) struct Saturation {
     pub relation: Relation,
     /// The rules whose top is each level.

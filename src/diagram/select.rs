@@ -9,8 +9,7 @@ use foldhash::HashMap;
 
 use super::budget::{Budget, Halt, with_stack};
 use super::cache::Cache;
-use super::encoding::Encoding;
-use super::forest::{EMPTY, Edge, Forest, Node};
+use super::forest::{EMPTY, Edge, Node};
 use super::markings::Markings;
 use crate::limits::Stop;
 use crate::net::{Comparison, Predicate};
@@ -19,6 +18,7 @@ use crate::order::Count;
 /// With weights up to this, no sum over the levels overflows.
 const LARGEST_WEIGHT: u128 = 1 << 70;
 
+#[derive(Clone)]
 enum Test {
     /// Σ weight·count ≥ `at_least`, over places on the levels from `bottom` up.
     Sum { weights: Vec<(usize, i128)>, at_least: i128, bottom: usize },
@@ -27,10 +27,10 @@ enum Test {
 }
 
 /// The search for a marking that satisfies a predicate, which can pause.
+#[derive(Clone)]
 pub(crate) struct Selection {
-    encoding: Encoding,
-    forest: Forest,
-    root: Node,
+    /// Those to select from, with all further nodes in their forest.
+    pub(super) markings: Markings,
     /// Each test, with the highest level that it reads.
     tests: Vec<(usize, Test)>,
     /// The tests of the predicate's alternatives that are still open.
@@ -46,11 +46,10 @@ pub(crate) struct Selection {
 impl Selection {
     /// The markings have no ω.
     pub fn new(markings: &Markings, predicate: &Predicate) -> Result<Self, Stop> {
-        let Markings { encoding, forest, root } = markings.clone();
-        let selected = vec![Cache::default(); forest.levels.len()];
+        let markings = markings.clone();
+        let selected = vec![Cache::default(); markings.forest.levels.len()];
         let (tests, alternatives, ranges, reaching) = Default::default();
-        let mut selection =
-            Self { encoding, forest, root, tests, alternatives, selected, ranges, reaching };
+        let mut selection = Self { markings, tests, alternatives, selected, ranges, reaching };
         let parts = match predicate {
             Predicate::Any(parts) => &parts[..],
             _ => std::slice::from_ref(predicate),
@@ -62,23 +61,36 @@ impl Selection {
 
     /// Such a marking, if there is one.
     pub fn advance(&mut self, budget: &mut Budget) -> Result<Option<Vec<Count>>, Halt> {
-        let height = self.forest.height();
+        let height = self.markings.forest.height();
         with_stack(2 * height, || {
             while let Some(&test) = self.alternatives.last() {
-                let found = self.select(test, height, self.root, budget)?;
+                let found = self.select(test, height, self.markings.root, budget)?;
                 if found != EMPTY {
                     // Where it can, it stays with the initial marking, for a shorter run.
-                    let initial = self.encoding.initial_vector();
+                    let initial = self.markings.encoding.initial_vector();
                     let nearest = |level: usize, edges: &[Edge]| {
                         edges
                             .partition_point(|edge| edge.value < initial[level])
                             .min(edges.len() - 1)
                     };
-                    return Ok(Some(self.encoding.marking(&self.forest.pick(found, nearest))));
+                    return Ok(Some(
+                        self.markings.encoding.marking(&self.markings.forest.pick(found, nearest)),
+                    ));
                 }
                 self.alternatives.pop();
             }
             Ok(None)
+        })
+    }
+
+    /// All such markings.
+    pub(super) fn whole(&mut self, budget: &mut Budget) -> Result<Node, Halt> {
+        let (height, root) = (self.markings.forest.height(), self.markings.root);
+        with_stack(2 * height, || {
+            self.alternatives.clone().into_iter().try_fold(EMPTY, |so_far, test| {
+                let selected = self.select(test, height, root, budget)?;
+                Ok(self.markings.forest.union(height, so_far, selected, budget)?)
+            })
         })
     }
 
@@ -104,13 +116,15 @@ impl Selection {
     }
 
     fn compile_sum(&mut self, comparison: &Comparison) -> Option<usize> {
-        let level_of = |entry: &(usize, i128)| self.encoding.position[entry.0].0;
+        let level_of = |entry: &(usize, i128)| self.markings.encoding.position[entry.0].0;
         let (weights, constant): (Vec<(usize, i128)>, Vec<_>) =
             comparison.weights.iter().partition(|entry| level_of(entry) > 0);
         weights.iter().all(|entry| entry.1.unsigned_abs() <= LARGEST_WEIGHT).then_some(())?;
         let at_least =
             constant.iter().try_fold(comparison.at_least, |rest, &(place, weight)| {
-                rest.checked_sub(weight.checked_mul(self.encoding.initial[place].finite()?.into())?)
+                rest.checked_sub(
+                    weight.checked_mul(self.markings.encoding.initial[place].finite()?.into())?,
+                )
             })?;
         let levels = weights.iter().map(level_of);
         let (bottom, top) = (levels.clone().min().unwrap_or(1), levels.max().unwrap_or(0));
@@ -155,7 +169,7 @@ impl Selection {
                     so_far = if all {
                         selected
                     } else {
-                        self.forest.union(level, so_far, selected, budget)?
+                        self.markings.forest.union(level, so_far, selected, budget)?
                     };
                     if so_far == if all { EMPTY } else { node } {
                         break;
@@ -176,14 +190,14 @@ impl Selection {
         budget: &mut Budget,
         replace: impl Fn(&mut Self, Edge, &mut Budget) -> Result<Node, Halt>,
     ) -> Result<Node, Halt> {
-        budget.spend(2 + self.forest.levels[level].span(node).len())?;
-        self.forest.levels[level].begin();
-        for index in self.forest.levels[level].span(node) {
-            let edge = self.forest.levels[level].edge(index);
+        budget.spend(2 + self.markings.forest.levels[level].span(node).len())?;
+        self.markings.forest.levels[level].begin();
+        for index in self.markings.forest.levels[level].span(node) {
+            let edge = self.markings.forest.levels[level].edge(index);
             let child = replace(self, edge, budget)?;
-            self.forest.levels[level].push(edge.value, child);
+            self.markings.forest.levels[level].push(edge.value, child);
         }
-        Ok(self.forest.levels[level].finish()?)
+        Ok(self.markings.forest.levels[level].finish()?)
     }
 
     /// The vectors of the node whose sum is `bound` or more.
@@ -231,9 +245,9 @@ impl Selection {
             return Ok(range);
         }
         let (mut least, mut most) = (i128::MAX, i128::MIN);
-        for index in self.forest.levels[level].span(node) {
+        for index in self.markings.forest.levels[level].span(node) {
             budget.spend(2)?;
-            let edge = self.forest.levels[level].edge(index);
+            let edge = self.markings.forest.levels[level].edge(index);
             let (term, rest) = (
                 self.term(test, level, edge.value),
                 self.range(test, level - 1, edge.child, budget)?,
@@ -247,7 +261,7 @@ impl Selection {
     /// What a value adds to a sum.
     fn term(&self, test: usize, level: usize, value: u32) -> i128 {
         let Test::Sum { weights, .. } = &self.tests[test].1 else { return 0 };
-        let (place, count) = self.encoding.marked(level, value);
+        let (place, count) = self.markings.encoding.marked(level, value);
         let weight =
             weights.binary_search_by_key(&place, |entry| entry.0).map_or(0, |at| weights[at].1);
         weight * i128::from(count.finite().unwrap_or(0))

@@ -160,7 +160,7 @@ fn the_markings_and_their_figures_are_the_literal_ones() {
             weights.iter().map(|&(p, n)| u128::from(n * m[p].finite().unwrap())).sum()
         };
         assert_eq!(markings.maximum(&weights, limits), Ok(graph.keys().map(sum).max()));
-        let mut search = Maximal::new(markings);
+        let mut search = Maximal::new(markings, net.places.len(), limits).unwrap();
         assert_eq!(
             finish(|budget| search.advance(budget)).iter().collect::<BTreeSet<_>>(),
             maximal(graph.keys())
@@ -200,6 +200,16 @@ fn a_predicate_selects_a_marking_if_it_has_one_and_a_run_leads_there() {
     });
 }
 
+/// A marking that cannot return to the initial one, and one that starves a transition.
+fn losses(net: &Net, markings: &Markings) -> (Option<Marking>, Option<(Marking, usize)>) {
+    let home = Recurring::home(net, Selection::new(markings, &net.starts()).unwrap());
+    let live =
+        Recurring::live(net, markings, (0..net.transitions.len()).map(|t| vec![t]).collect());
+    let [stray, starved] =
+        [home, live].map(|mut search| finish(|budget| search.advance(net, budget)));
+    (stray.map(|loss| loss.0), starved.map(|loss| (loss.0, loss.1.unwrap())))
+}
+
 #[test]
 fn reversibility_and_liveness_are_the_literal_ones() {
     let mut verdicts = BTreeSet::new();
@@ -221,11 +231,7 @@ fn reversibility_and_liveness_are_the_literal_ones() {
                 .map(|firing| firing.0)
                 .collect::<BTreeSet<_>>()
         };
-        let mut recurrence = Recurrence::new(net, markings);
-        let findings = [(); 2].map(|()| finish(|budget| recurrence.advance(net, budget)));
-        let [Finding::Return(stray), Finding::Starvation(starved)] = findings else {
-            panic!("{findings:?}")
-        };
+        let (stray, starved) = losses(net, markings);
         verdicts.insert((stray.is_none(), starved.is_none()));
         assert!(
             stray.map_or_else(|| graph.keys().all(returns), |marking| !returns(&marking)),
@@ -245,9 +251,8 @@ fn a_live_net_need_not_be_reversible() {
     let rules = "a >= 1 -> a' = a - 1, b' = b + 1; b >= 2 -> a' = a + 1, b' = b - 1;";
     let net = Net::parse(&format!("vars a b rules {rules} init a = 2, b = 0")).unwrap();
     let race = Race::default();
-    let mut recurrence = Recurrence::new(&net, &finish(|budget| race.advance(&net, budget)).0);
-    let findings = [(); 2].map(|()| finish(|budget| recurrence.advance(&net, budget)));
-    assert!(matches!(findings, [Finding::Return(Some(_)), Finding::Starvation(None)]));
+    let markings = finish(|budget| race.advance(&net, budget)).0;
+    assert!(matches!(losses(&net, &markings), (Some(_), None)));
 }
 
 #[test]
@@ -295,8 +300,12 @@ fn the_covering_set_is_that_of_the_literal_tree() {
         }
         let Some(labels) = karp_miller(&net) else { continue };
         let mut covering = Covering::new(&net);
-        let mut search = Maximal::new(&finish(|budget| covering.advance(&net, budget)).0);
-        let elements: BTreeSet<_> = finish(|budget| search.advance(budget)).iter().collect();
+        let covered = finish(|budget| covering.advance(&net, budget)).0;
+        let shown = net.places.len() - usize::from(seed % 3 == 0);
+        let labels: BTreeSet<_> = labels.iter().map(|label| label[..shown].to_vec()).collect();
+        let mut search = Maximal::new(&covered, shown, &Limits::new()).unwrap();
+        let elements: BTreeSet<_> =
+            finish(|budget| search.advance(budget)).iter().map(|m| m[..shown].to_vec()).collect();
         assert_eq!(elements, maximal(labels.iter()), "{net:?}");
         nested += usize::from(covering.pumps().len() > 1);
     }

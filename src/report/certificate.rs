@@ -27,7 +27,7 @@ pub(crate) struct Verification<'a> {
     net: &'a Net,
     outcome: Result<Vec<Proof>, String>,
     /// On the net's own places.
-    covering_size: Option<usize>,
+    covering_size: Option<num_bigint::BigUint>,
     /// On the formula that was asked.
     verdict: Option<reach::Verdict>,
 }
@@ -40,7 +40,10 @@ impl<'a> Verification<'a> {
         limits: &Limits,
     ) -> Result<Self, Stop> {
         let size = proofs.iter().find_map(|proof| match proof {
-            Proof::Covering(covering) => Some(covering.maximal_on(net.places.len(), limits)),
+            Proof::Covering(covering) => {
+                Some(covering.maximal_on(net.places.len(), limits).map(Into::into))
+            }
+            Proof::Saturated(proof) => Some(Ok(proof.size.0.magnitude().clone())),
             _ => None,
         });
         let verdict = match asked {
@@ -62,7 +65,7 @@ impl<'a> Verification<'a> {
             Err(reason) => return writeln!(out, "The certificate is rejected: {reason}."),
         };
         writeln!(out, "The certificate is valid. It shows:\n")?;
-        if let Some(size) = self.covering_size {
+        if let Some(size) = &self.covering_size {
             writeln!(out, "  the minimal covering set, of {}", counted(size, "element"))?;
         }
         let wording = Wording::new(self.net);
@@ -92,8 +95,8 @@ impl<'a> Verification<'a> {
             json["verdict"] = verdict.name().into();
             json["target"] = wording.target_json(&target);
         }
-        if let Some(size) = self.covering_size {
-            json["covering_size"] = size.into();
+        if let Some(size) = &self.covering_size {
+            json["covering_size"] = super::km_tree::json_count(size);
         }
         json["shows"] = proofs.iter().flat_map(|proof| wording.facts_json(proof)).collect();
         json

@@ -195,6 +195,7 @@ impl<'a> Wording<'a> {
         match proof {
             Proof::Run { run, .. } => self.run(run),
             Proof::Invariant { parts, .. } => self.invariant(parts),
+            Proof::Saturated(proof) => vec![("diagram", counted(proof.pumps.len(), "pump"))],
             Proof::Covering(covering) => vec![("tree", counted(covering.tree.len() + 1, "node"))],
         }
     }

@@ -27,6 +27,9 @@ pub(crate) enum Proof<N = usize> {
     Invariant { shows: Vec<Fact<N>>, parts: Vec<Part<N>> },
     /// Shows what the minimal covering set is.
     Covering(Covering<N>),
+    /// Shows the size of the minimal covering set, and how to build that set.
+    #[serde(rename = "symbolic_covering")]
+    Saturated(Saturated<N>),
 }
 
 /// A statement about the reachable markings.
@@ -101,7 +104,8 @@ pub(crate) enum Part<N = usize> {
     /// Exactly these markings, where more tokens can disable a transition. A place that is not
     /// sensitive in that way starts at its largest count and may hold less.
     Markings(#[serde(with = "pairs::list")] Vec<Vec<(N, Count)>>),
-    /// The paths of a decision diagram with a layer for each place, from the first layer's first node.
+    /// The paths of a decision diagram from the first layer's first node. It says nothing of a
+    /// place without a layer.
     Diagram(Vec<Layer<N>>),
     /// The markings in which no nogood holds.
     Cases(Cases<N>),
@@ -156,12 +160,36 @@ pub(crate) struct Node<N = usize> {
     pub above: Vec<usize>,
 }
 
+/// What can be covered: all that transitions and pumps make of the largest initial marking.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(crate) struct Saturated<N = usize> {
+    /// The number of maximal markings, on the net's own places.
+    pub size: Int,
+    /// Each place, in a good order for a diagram, with a count that it has in no maximal marking.
+    /// Larger finite counts are cut down to it.
+    pub caps: Vec<(N, u64)>,
+    /// Sequences, each to be repeated for ever.
+    pub pumps: Vec<Vec<Move<N>>>,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(
+    untagged,
+    deny_unknown_fields,
+    expecting = "a move is a transition's id or an earlier pump"
+)]
+pub(crate) enum Move<N = usize> {
+    Fire(N),
+    Pump { pump: usize },
+}
+
 impl<N> Proof<N> {
     /// The facts that a run or an invariant shows.
     pub fn shows(&self) -> &[Fact<N>] {
         match self {
             Self::Run { shows, .. } | Self::Invariant { shows, .. } => shows,
-            Self::Covering(_) => &[],
+            Self::Covering(_) | Self::Saturated(_) => &[],
         }
     }
 }

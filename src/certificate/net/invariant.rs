@@ -226,6 +226,13 @@ impl<'a> Known<'a> {
         self.refuted.iter().any(|refuted| refuted.includes(&predicate))
     }
 
+    /// Whether some diagram has no path that satisfies the predicate.
+    fn no_path_meets(&self, predicate: &Predicate) -> Checked<bool> {
+        self.diagrams
+            .iter()
+            .try_fold(false, |any, diagram| Ok(any || diagram.misses(predicate, self.limits)?))
+    }
+
     fn check_unreachable(&self, condition: &Condition) -> Checked {
         let predicate = condition.predicate()?;
         let misses = |set: &Listed| {
@@ -239,6 +246,7 @@ impl<'a> Known<'a> {
         };
         let holds = self.refutes(|| predicate.clone())
             || self.listed.iter().any(misses)
+            || self.no_path_meets(&predicate)?
             || self.excludes_all(Vec::new(), vec![&predicate.relaxed()])?;
         require(holds, || "the invariant does not exclude the target".into())
     }
@@ -356,7 +364,9 @@ impl<'a> Known<'a> {
         let by_list =
             |set: &Listed| places.iter().all(|&p| set.scope[p]) && set.members.iter().all(within);
         let Some(&first) = places.first() else { return Ok(!tokens.is_negative()) };
-        let by_diagram = |diagram: &Diagram| BigInt::from(diagram.most(&places)) <= *tokens;
+        let by_diagram = |diagram: &Diagram| {
+            diagram.most(&places).is_some_and(|most| BigInt::from(most) <= *tokens)
+        };
         if self.weights[first].iter().any(by_inequality)
             || self.listed.iter().any(by_list)
             || self.diagrams.iter().any(by_diagram)
@@ -387,9 +397,12 @@ impl<'a> Known<'a> {
     }
 
     fn check_dead(&self, t: usize) -> Checked {
-        require(self.never_leads(t, &[])? || self.is_never_enabled(t)?, || {
-            format!("the invariant does not disable '{}'", self.net.transitions[t].id)
-        })
+        require(
+            self.never_leads(t, &[])?
+                || self.is_never_enabled(t)?
+                || self.no_path_meets(&self.net.enabling(t))?,
+            || format!("the invariant does not disable '{}'", self.net.transitions[t].id),
+        )
     }
 
     fn shows(&self, fact: &Fact) -> Checked {

@@ -8,11 +8,13 @@ mod condition;
 mod covering;
 mod diagram;
 mod evidence;
+mod ideals;
 mod inequality;
 mod invariant;
 mod names;
 mod predecessors;
 mod run;
+mod saturated;
 mod sets;
 mod summary;
 
@@ -20,7 +22,7 @@ use std::io::{self, Write};
 
 pub(crate) use condition::{Cases, Condition, Literal, Nogood, Reason, Term};
 pub(crate) use evidence::{
-    Covering, Fact, Inequality, Layer, Node, Part, Proof, Run, Step, Target,
+    Covering, Fact, Inequality, Layer, Move, Node, Part, Proof, Run, Saturated, Step, Target,
 };
 pub(crate) use names::with_ids;
 
@@ -31,13 +33,14 @@ use crate::net::Net;
 
 /// Accepts the proofs only if each shows all that it claims.
 pub(crate) fn check(net: &Net, proofs: &[Proof], limits: &Limits) -> Checked {
-    let net = &*net.without_capacities();
+    let (own, net) = (net.places.len(), &*net.without_capacities());
     require(!proofs.is_empty(), || "it holds no proof".into())?;
     for (i, proof) in proofs.iter().enumerate() {
         let checked = names::normalised(net, proof, limits).and_then(|proof| match &proof {
             Proof::Run { shows, run } => run::check(net, run, shows, limits),
             Proof::Invariant { shows, parts } => invariant::check(net, parts, shows, limits),
             Proof::Covering(covering) => covering::check(net, covering, limits),
+            Proof::Saturated(proof) => saturated::check(net, own, proof, limits),
         });
         let locate = |failure: Failure| failure.within(format_args!("proof {i}"));
         if proofs.len() > 1 { checked.map_err(locate) } else { checked }?;
@@ -53,7 +56,12 @@ pub(crate) fn write(out: &mut dyn Write, net: &Net, proofs: &[Proof]) -> io::Res
     let is_first_version = |proof: &Proof| {
         let is_new = |fact: &Fact| matches!(fact, Fact::Reachable(_) | Fact::Unreachable(_));
         let parts = if let Proof::Invariant { parts, .. } = proof { &parts[..] } else { &[] };
-        !proof.shows().iter().any(is_new) && !parts.iter().any(|p| matches!(p, Part::Cases(_)))
+        let inhibits = || net.transitions.iter().any(|t| !t.inhibitors.is_empty());
+        let is_new_diagram = |part: &Part| matches!(part, Part::Diagram(layers) if layers.len() < completed.places.len() || inhibits());
+        !matches!(proof, Proof::Saturated(_))
+            && !parts.iter().any(is_new_diagram)
+            && !proof.shows().iter().any(is_new)
+            && !parts.iter().any(|p| matches!(p, Part::Cases(_)))
     };
     let version = if proofs.iter().all(is_first_version) { 1 } else { 2 };
     envelope::write(out, version, &fingerprint(net), &named)

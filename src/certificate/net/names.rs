@@ -4,7 +4,9 @@
 use std::collections::HashMap;
 
 use super::condition::{Cases, Condition, Term};
-use super::evidence::{Covering, Fact, Inequality, Layer, Node, Part, Proof, Run, Step};
+use super::evidence::{
+    Covering, Fact, Inequality, Layer, Move, Node, Part, Proof, Run, Saturated, Step,
+};
 use crate::certificate::failure::{Checked, Failure, require};
 use crate::certificate::number::Int;
 use crate::limits::Limits;
@@ -83,6 +85,15 @@ impl<A, B> Renaming<'_, A, B> {
             }
             Proof::Invariant { parts, .. } => {
                 Proof::Invariant { shows, parts: each(parts, |part| self.part(part))? }
+            }
+            Proof::Saturated(Saturated { size, caps, pumps }) => {
+                let step = |step: &Move<A>| match step {
+                    Move::Fire(t) => self.transition(t).map(Move::Fire),
+                    &Move::Pump { pump } => Ok(Move::Pump { pump }),
+                };
+                let caps = each(caps, |(p, cap)| Ok(((self.place_name)((self.place)(p)?), *cap)))?;
+                let pumps = each(pumps, |moves| each(moves, step))?;
+                Proof::Saturated(Saturated { size: size.clone(), caps, pumps })
             }
             Proof::Covering(Covering { elements, tree }) => Proof::Covering(Covering {
                 elements: self.vectors(elements, &Count::ZERO)?,

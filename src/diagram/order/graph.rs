@@ -26,7 +26,8 @@ impl Hypergraph {
         for (vertex, places) in vertices.iter().enumerate() {
             places.iter().for_each(|&place| vertex_of[place] = Some(vertex));
         }
-        let mut graph = Self { vertices, vertex_of, edges: Vec::new(), edges_of: Vec::new(), hub: None };
+        let mut graph =
+            Self { vertices, vertex_of, edges: Vec::new(), edges_of: Vec::new(), hub: None };
         let changing =
             net.transitions.iter().filter(|transition| transition.pre != transition.post);
         let edges = changing

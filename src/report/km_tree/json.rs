@@ -28,6 +28,10 @@ impl Serialize for Report<'_> {
                    "accelerations": tree.accelerated_nodes(),
         "complete": tree.stop().is_none(),
                });
+        if analysis.is_symbolic {
+            let (nodes, complete) = (analysis.diagram_nodes(), analysis.stop().is_none());
+            shape = json!({"construction": "symbolic", "nodes": nodes, "longest_branch": null, "complete": complete});
+        }
         if let Some(graph) = tree.graph() {
             let components = self.components();
             shape["edges"] = json!(graph.edge_count());
@@ -89,7 +93,7 @@ struct Interval {
 }
 
 /// A number, or a decimal string past 64 bits.
-pub(super) fn count(count: &num_bigint::BigUint) -> serde_json::Value {
+pub(in crate::report) fn count(count: &num_bigint::BigUint) -> serde_json::Value {
     u64::try_from(count).map_or_else(|_| json!(count.to_string()), |count| json!(count))
 }
 

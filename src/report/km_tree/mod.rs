@@ -5,6 +5,7 @@ mod sketch;
 mod text;
 pub(super) mod why;
 
+pub(super) use json::count as json_count;
 use std::time::Duration;
 
 pub(crate) use sketch::{SoFar, unknown_json};

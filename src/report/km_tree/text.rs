@@ -106,6 +106,11 @@ impl Report<'_> {
 
     fn write_tree(&self, out: &mut dyn Write) -> io::Result<()> {
         let Self { tree, time, .. } = self;
+        if self.analysis.is_symbolic {
+            let nodes =
+                self.analysis.diagram_nodes().map_or("unfinished".into(), |n| counted(n, "node"));
+            return row(out, "diagram", format_args!("{nodes}, in {:.3} s", time.as_secs_f64()));
+        }
         let label = match self.construction {
             _ if !tree.is_accelerated() => "explored",
             Construction::Pruned => "pruned tree",

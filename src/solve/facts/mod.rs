@@ -85,6 +85,11 @@ pub(crate) struct Census {
 /// Lists the elements of a covering set, on the places that are not hidden.
 pub(crate) trait Listing: Send + Sync {
     fn elements(&self) -> Box<dyn Iterator<Item = Sparse> + '_>;
+
+    /// The number of nodes, if a decision diagram holds them.
+    fn nodes(&self) -> Option<usize> {
+        None
+    }
 }
 
 /// The minimal covering set, as a method other than the tree holds it.

@@ -28,6 +28,8 @@ const UNIT: f64 = 8.0;
 /// What a firing on the way here adds to the rank, in the queues that take turns. The first is
 /// nearly greedy, and the last is A*, which no endless plateau can hold.
 const TOLLS: [u64; 2] = [1, 8];
+/// What a firing that the solution does not hold adds to the estimate, to break ties.
+const OFF_PLAN: f64 = 0.5;
 
 pub(super) fn applies(problem: &Problem) -> bool {
     let is_exact = next_query(problem).is_some_and(|query| !query.predicate.is_monotone());
@@ -112,10 +114,10 @@ impl Directed<'_> {
                 let due = at.map_or(0.0, |at| counts[at].1.min(1.0));
                 let estimate = distance - 1.0
                     + self.equation.detour(t)
-                    + (1.0 - due) * crate::dx("pen", 4) as f64 / 8.0;
+                    + (1.0 - due) * OFF_PLAN;
                 let depth = u64::from(self.depths[node as usize]) + 1;
                 for (queue, toll) in
-                    self.queues.iter_mut().zip([crate::dx("t0", 1), crate::dx("t1", 8)])
+                    self.queues.iter_mut().zip(TOLLS)
                 {
                     let rank = ((UNIT * estimate).round() as u64).saturating_add(toll * depth);
                     queue.push((Reverse(rank), node, t as u32));

@@ -99,7 +99,7 @@ pub(super) static ALL: &[Method] = &[
     method!(ReductionEquations, 32, Every, count::equations::applies, count::equations::run),
     method!(StubbornSets, 8, OneGoal, stubborn_search::applies, stubborn_search::run),
     method!(StubbornSets, 12, Every, components::applies, components::run),
-    method!(DecisionDiagrams, 4, AllGoals, diagram::applies, diagram::first),
+    method!(DecisionDiagrams, 4, AllGoals, diagram::applies, diagram::run),
     method!(CoverabilityTree, 4, AllGoals, tree::applies, tree::run),
     method!(Explicit, 4, OneGoal, explore::applies, explore::run),
     method!(StateEquation, 4, AllGoals, simplify::applies, simplify::run),
@@ -110,7 +110,8 @@ pub(super) static ALL: &[Method] = &[
     method!(StateEquation, 8, Every, semiflow::applies, semiflow::run),
     method!(RandomWalk, 4, Every, walk::may_decay, walk::decay),
     method!(Explicit, 4, AllGoals, enumerate::applies, enumerate::run),
-    method!(DecisionDiagrams, 4, AllGoals, diagram::applies, diagram::second),
+    method!(DecisionDiagrams, 4, AllGoals, diagram::applies, diagram::run),
+    method!(DecisionDiagrams, 4, AllGoals, diagram::covering::applies, diagram::covering::run),
 ];
 
 impl Method {
@@ -146,6 +147,7 @@ fn has_goal(problem: &Problem, wanted: impl FnMut(Goal) -> bool) -> bool {
 #[derive(Default)]
 pub(super) struct Shared {
     is_plain: OnceLock<bool>,
+    diagram: diagram::SharedRace,
     equation: OnceLock<linear::StateEquation>,
     /// The pairs of places that are never marked together, once all are known.
     pairs: OnceLock<pairs::Pairs>,

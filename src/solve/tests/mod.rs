@@ -1,6 +1,7 @@
 //! The methods against the full tree and a literal exploration, and the checker against both.
 
 mod covering;
+mod diagram;
 mod forgery;
 mod literal;
 mod methods;

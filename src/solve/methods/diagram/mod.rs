@@ -1,150 +1,103 @@
-//! All reachable markings as a decision diagram. Where that is small, it answers every question.
+//! The reachable markings as a decision diagram. Where that is small, it settles every goal.
 
-mod forest;
-mod order;
-mod reachable;
-mod saturation;
+mod answers;
+pub(super) mod covering;
 
-use num_bigint::BigUint;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, Weak};
 
-use crate::limits::{Limits, Stop};
-use crate::solve::plain::PlainNet;
+use super::has_goal;
+use crate::diagram::{Budget, Halt, Race};
+use crate::limits::Stop;
+use crate::net::Net;
 use crate::solve::problem::Problem;
-use crate::solve::worker::Worker;
-use crate::solve::{Census, Goal, Technique};
-use forest::Node;
-use order::{Heuristic, Hypergraph};
-use reachable::{Reachable, Tally};
-use saturation::{Halt, MOST_TOKENS, Saturation};
+use crate::solve::worker::{Worker, lock};
+use crate::solve::{Facts, Goal, Technique};
 
 const BY: Technique = Technique::DecisionDiagrams;
-const MOST_PLACES: usize = 1 << 14;
-/// The most pairs of arcs that share a transition.
-const MOST_NEIGHBOURS: usize = 1 << 25;
-const FIRST_ATTEMPT: u64 = 250_000;
-/// The stack that the recursion may need for each level, in any build profile.
-const STACK_PER_LEVEL: usize = 4 << 10;
+/// A step of a diagram takes as long as this much work.
+const WORK_PER_STEP: u64 = 24;
+/// A shorter turn would mostly go to getting back to where the last one ended.
+const LEAST_STEPS: u64 = 2_000;
+/// An order is made in one piece, so cheaper methods first get this much work for each arc.
+const WORK_PER_ARC: u64 = 200;
+/// The share where few other methods can settle the goal, and once the diagram is whole.
+const LARGE_SHARE: u64 = 32;
 
-/// The orders in two teams, so that two cores can work on them. The first most often does well.
-static TEAMS: [[Heuristic; 3]; 2] = [
-    [
-        Heuristic::GreedyThenForce,
-        Heuristic::Greedy { upside_down: false },
-        Heuristic::Sloan { weight: 1 },
-    ],
-    [Heuristic::Sloan { weight: 16 }, Heuristic::File, Heuristic::Greedy { upside_down: true }],
-];
+/// The race that the method's instances run together, one on each thread.
+#[derive(Default)]
+pub(super) struct SharedRace {
+    /// With the net that it is for.
+    race: Mutex<Weak<(Net, Race)>>,
+    is_over: AtomicBool,
+}
 
 pub(super) fn applies(problem: &Problem) -> bool {
-    let net = &problem.net;
-    let neighbours: usize =
-        net.transitions.iter().map(|t| (t.pre.len() + t.post.len()).pow(2)).sum();
-    problem.has_fixed_start()
-        && net.places.len() <= MOST_PLACES
-        && neighbours <= MOST_NEIGHBOURS
-        && super::is_plain(problem)
+    Race::suits(&problem.net) && has_goal(problem, |goal| goal != Goal::Tree)
 }
 
-pub(super) async fn first(worker: Worker<'_>) -> crate::Result<()> {
-    Ok(race(&worker, &TEAMS[0]).await?)
-}
-
-pub(super) async fn second(worker: Worker<'_>) -> crate::Result<()> {
-    Ok(race(&worker, &TEAMS[1]).await?)
-}
-
-/// Saturations under different orders, which take turns.
-async fn race(worker: &Worker<'_>, team: &[Heuristic]) -> Result<(), Stop> {
-    let (rules, limits, mut untried) = (&*worker.layout(), &worker.limits, team.iter());
-    let (mut graph, mut racers) = (Hypergraph::new(rules), Vec::<Saturation>::new());
-    if graph.places.iter().any(|&place| rules.initial[place] > MOST_TOKENS) {
-        return Ok(());
+pub(super) async fn run(worker: Worker<'_>) -> crate::Result<()> {
+    let shared = &worker.problem.shared.diagram;
+    if has_goal(&worker.problem, |goal| matches!(goal, Goal::Count | Goal::Cover)) {
+        worker.set_share(LARGE_SHARE);
     }
-    while !worker.facts().is_unbounded() {
-        if let Some(&heuristic) = untried.next() {
-            let order = graph.order(heuristic, limits)?;
-            if racers.iter().all(|racer| racer.places != order) {
-                racers.push(Saturation::new(rules, order));
-            }
-        }
-        let Some(racer) = racers.iter_mut().min_by_key(|racer| racer.work) else { break };
-        let before = racer.work;
-        match attempt(racer, worker.allowance().max(before / 3).max(FIRST_ATTEMPT), limits) {
-            Ok(root) => {
-                return conclude(
-                    &Reachable::new(rules, &racer.forest, root, &racer.places, limits)?,
-                    rules,
-                    worker,
-                );
-            }
-            Err(Halt::OutOfWork) => {
-                worker.spend(racer.work - before + std::mem::take(&mut graph.work)).await?
-            }
-            Err(Halt::TooManyTokens) => break,
-            Err(Halt::Stop(stop)) => return Err(stop),
-        }
-    }
-    Ok(())
-}
-
-/// Goes on with a saturation, on a stack that is deep enough for it.
-fn attempt(racer: &mut Saturation, work: u64, limits: &Limits) -> Result<Node, Halt> {
-    let thread =
-        std::thread::Builder::new().stack_size(STACK_PER_LEVEL * (64 + racer.places.len()));
-    std::thread::scope(|scope| {
-        let thread = thread.spawn_scoped(scope, || racer.attempt(work, limits));
-        thread
-            .map_err(|_| Stop::Memory)?
-            .join()
-            .unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
-}
-
-fn conclude(reachable: &Reachable, rules: &PlainNet, worker: &Worker) -> Result<(), Stop> {
-    let (limits, goals) = (&worker.limits, Vec::from_iter(worker.facts().open_goals()));
-    worker.facts().justify(|| vec![reachable.certified()]);
-    worker.facts().bound(BY);
-    let paths = reachable.paths::<bool>(limits)?;
-    for goal in goals {
-        limits.check()?;
-        match goal {
-            Goal::Count => {
-                let census = census(reachable, rules, limits)?;
-                worker.facts().count(census, BY);
-            }
-            Goal::Raise(sum) => {
-                let places = worker.facts().sums[sum].places.clone();
-                if let Ok(most) = u64::try_from(reachable.most(&places)) {
-                    let mut facts = worker.facts();
-                    facts.cap(sum, most, BY);
-                    facts.reach(sum, most.into(), BY, || None);
-                }
-            }
-            Goal::Fire(t) if !reachable.enabling(t, &paths, limits)? => {
-                worker.facts().rule_out(t, BY)
-            }
-            Goal::Fire(t) => worker.facts().observe(&[t], BY, || None),
-            _ => {}
-        }
-    }
-    Ok(())
-}
-
-fn census(reachable: &Reachable, rules: &PlainNet, limits: &Limits) -> Result<Census, Stop> {
-    fn count<N: Tally>(
-        reachable: &Reachable,
-        rules: &PlainNet,
-        limits: &Limits,
-    ) -> Result<[N; 2], Stop> {
-        let (paths, mut firings) = (reachable.paths::<N>(limits)?, N::from(false));
-        for &t in &rules.live {
-            firings.add(&reachable.enabling(t, &paths, limits)?);
-        }
-        Ok([paths.total(), firings])
-    }
-    let [markings, firings] = match count::<u128>(reachable, rules, limits)? {
-        counts if counts.contains(&u128::MAX) => count::<BigUint>(reachable, rules, limits)?,
-        counts => counts.map(BigUint::from),
+    let arcs: usize = worker.net().transitions.iter().map(|t| t.pre.len() + t.post.len()).sum();
+    worker.spend(WORK_PER_ARC * arcs as u64).await?;
+    let entry = {
+        let mut entry = lock(&shared.race);
+        entry.upgrade().unwrap_or_else(|| {
+            let new = Arc::new((without_dead(&worker), Race::default()));
+            *entry = Arc::downgrade(&new);
+            new
+        })
     };
-    Ok(Census { markings, firings })
+    let is_wanted = |facts: &Facts| !facts.is_unbounded() && !shared.is_over.load(Relaxed);
+    let found = finish(&worker, is_wanted, |budget| entry.1.advance(&entry.0, budget)).await?;
+    drop(entry);
+    if let Some((markings, exploration)) = found.filter(|_| !shared.is_over.swap(true, Relaxed)) {
+        worker.set_share(LARGE_SHARE);
+        answers::give(&worker, markings, exploration).await?;
+    }
+    Ok(())
+}
+
+/// The net in which the transitions that are known to be dead do nothing.
+fn without_dead(worker: &Worker) -> Net {
+    let mut net = worker.net().clone();
+    for &t in &worker.facts().dead {
+        (net.transitions[t].pre, net.transitions[t].post) = Default::default();
+    }
+    net
+}
+
+/// Gives a search one turn.
+async fn turn<T>(
+    worker: &Worker<'_>,
+    advance: impl FnOnce(&mut Budget) -> Result<T, Halt>,
+) -> Result<Result<T, Halt>, Stop> {
+    let mut budget =
+        Budget::new((worker.allowance() / WORK_PER_STEP).max(LEAST_STEPS), &worker.limits);
+    let result = advance(&mut budget);
+    let work = WORK_PER_STEP * budget.spent();
+    match result {
+        Err(Halt::Stop(stop)) if stop != Stop::Size => return Err(stop),
+        Err(Halt::Paused) => worker.spend(work.max(worker.allowance())).await?,
+        _ => worker.spend(work).await?,
+    }
+    Ok(result)
+}
+
+/// The result of a search, unless it ceases to be wanted or a diagram cannot hold it.
+async fn finish<T>(
+    worker: &Worker<'_>,
+    is_wanted: impl Fn(&Facts) -> bool,
+    mut advance: impl FnMut(&mut Budget) -> Result<T, Halt>,
+) -> Result<Option<T>, Stop> {
+    while is_wanted(&worker.facts()) {
+        match turn(worker, &mut advance).await? {
+            Err(Halt::Paused) => {}
+            result => return Ok(result.ok()),
+        }
+    }
+    Ok(None)
 }
