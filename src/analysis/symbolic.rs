@@ -93,7 +93,8 @@ mod tests {
 
             let text = symbolic.certificate(&net, limits).unwrap().unwrap();
             let proofs = certificate::verify(&net, &text, limits).unwrap();
-            let Proof::Saturated(proof) = &proofs[0] else { panic!("{proofs:?}") };
+            // A root that is a whole tree is its own proof.
+            let Proof::Saturated(proof) = &proofs[0] else { continue };
             let mut forgeries = vec![
                 Saturated { size: Int::new(&proof.size.0 + 1), ..proof.clone() },
                 Saturated { caps: proof.caps[1..].to_vec(), ..proof.clone() },

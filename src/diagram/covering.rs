@@ -21,23 +21,24 @@ use crate::random::Rng;
 const FIRST_CAP: u32 = 2;
 /// The runs that are searched for each place at its cap, at most, in one round.
 const RUNS_PER_PLACE: usize = 8;
-
-/// Walks go on for so many steps without a new pump, for each place and transition.
-const WALKING: u64 = 100;
+/// Walks end when they have taken this many steps for each place without finding a pump, or this
+/// many for each place in all. Those that they miss are cheaper to find from a diagram.
+const WALKING: [u64; 2] = [300, 6_000];
 
 /// The search, which can pause.
 pub(crate) struct Covering {
     pumps: Pumps,
     caps: Vec<u32>,
+    /// The first round tries several orders, and the later ones keep the winner's.
     race: Race,
+    pumps_in_race: usize,
+    round: Option<Exploration>,
     lesson: Option<Lesson>,
+    /// The steps of this round's walks: since they last found a pump, and in all.
+    walked: [u64; 2],
     rng: Rng,
     /// The one that weighs the most places, once it is needed.
     invariant: Option<Invariant>,
-    /// The last round's result, from which walks start.
-    covered: Option<Markings>,
-    /// The steps that walks have taken since they last found a pump.
-    fruitless: u64,
 }
 
 /// A round's result that is not closed, from which pumps are being learnt.
@@ -67,8 +68,9 @@ impl Covering {
             race: Race::default(),
             lesson: None,
             invariant: None,
-            covered: None,
-            fruitless: 0,
+            pumps_in_race: 0,
+            round: None,
+            walked: [0; 2],
             rng: Rng::new(0),
         }
     }
@@ -90,88 +92,112 @@ impl Covering {
         budget: &mut Budget,
     ) -> Result<(Markings, Exploration), Halt> {
         loop {
-            self.learn(net, budget)?;
+            self.trace(net, budget)?;
             self.walk(net, budget)?;
-            let start = |levels| Exploration::downward(net, levels, &self.pumps.all, &self.caps);
-            let (covered, exploration) = self.race.run(net, budget, &start)?;
+            if let Some(Lesson { covered, exploration, capped, pumps_before, .. }) =
+                self.lesson.take()
+            {
+                if self.pumps.all.len() == pumps_before {
+                    self.raise_caps(net, &capped, budget)?;
+                }
+                let earlier = (covered, exploration);
+                self.round =
+                    Some(Exploration::onward(net, earlier, &self.pumps.all, &self.caps, budget)?);
+            }
+            let (covered, exploration) = self.saturate(net, budget)?;
             let capped = covered.at(&self.caps);
             if capped.is_empty() {
                 return Ok((covered, exploration));
             }
-            self.race = Race::after(&mut self.race, covered.encoding.levels[1..].to_vec());
-            let (open, pumps_before) = (
-                capped.iter().map(|&place| (place, RUNS_PER_PLACE)).collect(),
-                self.pumps.all.len(),
-            );
+            let open = capped.iter().map(|&place| (place, RUNS_PER_PLACE)).collect();
+            let pumps_before = exploration.rule_count() - net.transitions.len();
             self.lesson = Some(Lesson { covered, exploration, capped, open, pumps_before });
         }
     }
 
-    /// Walks until a stretch of steps has found no pump.
-    fn walk(&mut self, net: &Net, budget: &mut Budget) -> Result<(), Halt> {
-        while self.fruitless < WALKING * (net.places.len() + net.transitions.len()) as u64 {
-            let (before, known) = (budget.spent(), self.pumps.all.len());
-            let start = match &self.covered {
-                Some(covered) => covered.encoding.marking(
-                    &covered.forest.pick(covered.root, |_, edges| self.rng.below(edges.len())),
-                ),
-                None => net.initial_marking(),
-            };
-            self.pumps.walk(net, start, &mut self.rng, budget)?;
-            self.fruitless = if self.pumps.all.len() > known {
-                0
-            } else {
-                self.fruitless + 20 + budget.spent() - before
-            };
+    fn saturate(
+        &mut self,
+        net: &Net,
+        budget: &mut Budget,
+    ) -> Result<(Markings, Exploration), Halt> {
+        let Some(mut round) = self.round.take() else {
+            // It starts anew when the pumps have grown by an eighth.
+            if 8 * self.pumps.all.len() > 9 * self.pumps_in_race {
+                self.pumps_in_race = self.pumps.all.len();
+                self.race.restart();
+            }
+            let start = |levels| Exploration::downward(net, levels, &self.pumps.all, &self.caps);
+            let before = budget.spent();
+            let result = self.race.run(net, budget, &start);
+            // A first round that drags on may lack pumps, so the walks keep a share.
+            self.walked =
+                self.walked.map(|steps| steps.saturating_sub((budget.spent() - before) / 4));
+            return result.inspect(|_| self.race = Race::default());
+        };
+        match round.advance(budget) {
+            Ok(covered) => Ok((covered, round)),
+            Err(halt) => {
+                self.round = Some(round);
+                Err(halt)
+            }
+        }
+    }
+
+    /// Learns from the runs to the markings that are at a cap.
+    fn trace(&mut self, net: &Net, budget: &mut Budget) -> Result<(), Halt> {
+        let Some(lesson) = &mut self.lesson else { return Ok(()) };
+        while let Some(&(place, runs)) = lesson.open.last() {
+            let marking = lesson.covered.sample(place, self.caps[place], &mut self.rng);
+            budget.spend(lesson.covered.size() / 2)?;
+            let (run, known) = (lesson.exploration.run_to(&marking, budget)?, self.pumps.all.len());
+            self.pumps.learn(net, &run, budget)?;
+            lesson.open.pop();
+            if self.pumps.all.len() > known {
+                lesson.open.extend((runs > 1).then_some((place, runs - 1)));
+                self.walked = [0; 2];
+            }
             budget.proceed()?;
         }
         Ok(())
     }
 
-    fn learn(&mut self, net: &Net, budget: &mut Budget) -> Result<(), Halt> {
-        let Some(mut lesson) = self.lesson.take() else { return Ok(()) };
-        while let Some((place, runs)) = lesson.open.pop() {
-            let marking = lesson.covered.sample(place, self.caps[place], &mut self.rng);
-            budget.spend(lesson.covered.size() / 2)?;
-            let mut tracing = Budget::unlimited(budget.limits);
-            let (run, known) =
-                (lesson.exploration.run_to(&marking, &mut tracing)?, self.pumps.all.len());
-            budget.spend(tracing.spent() as usize)?;
-            self.pumps.learn(net, &run, budget)?;
-            if self.pumps.all.len() > known && runs > 1 {
-                lesson.open.push((place, runs - 1));
+    /// Learns from walks that start in what is known to be covered.
+    fn walk(&mut self, net: &Net, budget: &mut Budget) -> Result<(), Halt> {
+        let is_due = |walked: [u64; 2]| {
+            walked.iter().zip(WALKING).all(|(&steps, most)| steps < most * net.places.len() as u64)
+        };
+        while self.round.is_none() && is_due(self.walked) {
+            let (before, known) = (budget.spent(), self.pumps.all.len());
+            let start = match &self.lesson {
+                Some(Lesson { covered: Markings { encoding, forest, root }, .. }) => {
+                    encoding.marking(&forest.pick(*root, |_, edges| self.rng.below(edges.len())))
+                }
+                None => net.initial_marking(),
+            };
+            self.pumps.walk(net, start, &mut self.rng, budget)?;
+            self.walked = self.walked.map(|steps| steps + budget.spent() - before);
+            if self.pumps.all.len() > known {
+                self.walked[0] = 0;
             }
-            if let Err(pause) = budget.proceed() {
-                self.lesson = Some(lesson);
-                return Err(pause);
-            }
-        }
-        if self.pumps.all.len() > lesson.pumps_before {
-            (self.covered, self.fruitless) = (Some(lesson.covered), 0);
-        } else {
-            // A place that an invariant bounds needs no pump, so it gains nothing from a low cap.
-            let invariant = self.invariant.get_or_insert_with(|| {
-                widest_sub_invariant(net, budget.limits).unwrap_or_default()
-            });
-            let highest = lesson.capped.iter().map(|&place| self.caps[place]).fold(0, u32::max);
-            for &(place, _) in &invariant.weights {
-                self.caps[place] = self.caps[place].max(highest);
-            }
-            lesson.capped.extend(
-                invariant
-                    .weights
-                    .iter()
-                    .map(|entry| entry.0)
-                    .filter(|&place| self.caps[place] == highest),
-            );
-            lesson.capped.sort_unstable();
-            lesson.capped.dedup();
-            for place in lesson.capped {
-                self.caps[place] = Some(2 * self.caps[place])
-                    .filter(|&cap| cap <= MOST_TOKENS)
-                    .ok_or(Stop::Size)?;
-            }
+            budget.proceed()?;
         }
         Ok(())
+    }
+
+    /// A place that an invariant bounds needs no pump, so its cap keeps up with the highest.
+    fn raise_caps(&mut self, net: &Net, capped: &[usize], budget: &Budget) -> Result<(), Stop> {
+        let mut highest = 0;
+        for &place in capped {
+            self.caps[place] *= 2;
+            highest = self.caps[place].max(highest);
+        }
+        let invariant = self
+            .invariant
+            .get_or_insert_with(|| widest_sub_invariant(net, budget.limits).unwrap_or_default());
+        invariant
+            .weights
+            .iter()
+            .for_each(|&(place, _)| self.caps[place] = self.caps[place].max(highest));
+        if highest > MOST_TOKENS { Err(Stop::Size) } else { Ok(()) }
     }
 }

@@ -20,6 +20,8 @@ pub(crate) struct Exploration {
     rules: Vec<Option<Rule>>,
     pub(super) saturation: Saturation,
     start: Node,
+    /// The set that it started from beside the initial marking, and the saturation that found it.
+    earlier: Option<Box<(Markings, Self)>>,
     tracer: Option<Tracer>,
     /// The steps that the last trace had, if they were too few. A trace starts anew after a pause.
     too_few: u64,
@@ -42,6 +44,32 @@ impl Exploration {
     ) -> Result<Self, Stop> {
         let encoding = Encoding::new(net, levels);
         let forest = Forest::new(encoding.height(), |level| !encoding.is_unit(level));
+        Self::with_pumps(net, encoding, forest, pumps, caps)
+    }
+
+    /// The same with more pumps or higher caps, from all that an earlier one has covered. Markings
+    /// with many ω's then absorb most of what a saturation from the start would have to try.
+    pub(super) fn onward(
+        net: &Net,
+        earlier: (Markings, Self),
+        pumps: &[Pump],
+        caps: &[u32],
+        budget: &mut Budget,
+    ) -> Result<Self, Stop> {
+        let Markings { encoding, forest, root } = earlier.0.clone();
+        let (height, mut next) =
+            (forest.height(), Self::with_pumps(net, encoding, forest, pumps, caps)?);
+        next.start = with_stack(height, || next.forest.union(height, next.start, root, budget))?;
+        Ok(Self { earlier: Some(Box::new(earlier)), ..next })
+    }
+
+    fn with_pumps(
+        net: &Net,
+        encoding: Encoding,
+        forest: Forest,
+        pumps: &[Pump],
+        caps: &[u32],
+    ) -> Result<Self, Stop> {
         let mut rules = encoding.rules(net);
         rules.extend(pumps.iter().map(|pump| pump.rule(&encoding)));
         let caps = encoding
@@ -69,7 +97,21 @@ impl Exploration {
             .for_each(|(value, &cap)| *value = cap.min(*value));
         saturation.caps = caps;
         let start = forest.singleton(&initial)?;
-        Ok(Self { encoding, forest, rules, saturation, start, tracer: None, too_few: 0 })
+        Ok(Self {
+            encoding,
+            forest,
+            rules,
+            saturation,
+            start,
+            earlier: None,
+            tracer: None,
+            too_few: 0,
+        })
+    }
+
+    /// The number of its transitions and pumps.
+    pub(super) fn rule_count(&self) -> usize {
+        self.rules.len()
     }
 
     /// All that it can reach.
@@ -106,13 +148,24 @@ impl Exploration {
 
     /// Transitions that lead to a marking that it has found.
     pub fn run_to(&mut self, marking: &[Count], budget: &mut Budget) -> Result<Vec<usize>, Halt> {
-        let ends = (self.start, self.encoding.vector(marking));
-        let tracer = self.tracer.get_or_insert_with(|| Tracer::new(&self.rules));
+        let (height, vector) = (self.encoding.height(), self.encoding.vector(marking));
         let mut own = Budget::new(budget.until.max(self.too_few.saturating_mul(2)), budget.limits);
-        let trace = || tracer.trace(&mut self.saturation, &mut self.forest, ends, &mut own);
-        let run = with_stack(self.encoding.height(), trace);
+        let run = with_stack(height, || self.trace(vector, &mut own));
         self.too_few = if run.is_ok() { 0 } else { own.spent() };
         budget.spend(own.spent() as usize)?;
         run
+    }
+
+    fn trace(&mut self, mut vector: Vec<u32>, budget: &mut Budget) -> Result<Vec<usize>, Halt> {
+        let (mut next, mut stretches) = (Some(self), Vec::new());
+        while let Some(Self { forest, rules, saturation, start, earlier, tracer, .. }) = next {
+            let tracer = tracer.get_or_insert_with(|| Tracer::new(rules));
+            stretches.push(tracer.trace(saturation, forest, (*start, &mut vector), budget)?);
+            let has_it =
+                |set: &Markings| set.forest.contains(set.forest.height(), set.root, &vector);
+            next =
+                earlier.as_mut().filter(|earlier| has_it(&earlier.0)).map(|earlier| &mut earlier.1);
+        }
+        Ok(stretches.into_iter().rev().flatten().collect())
     }
 }

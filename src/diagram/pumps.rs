@@ -100,6 +100,7 @@ impl Pumps {
         budget: &mut Budget,
     ) -> Result<(), Stop> {
         let (mut history, mut patience) = (Vec::new(), PATIENCE);
+        budget.spend(20)?;
         let is_fair = rng.below(2) == 0;
         while patience > 0 {
             let marked =

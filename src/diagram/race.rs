@@ -20,8 +20,6 @@ use crate::net::Net;
 const FIRST_LAP: u64 = 100_000;
 /// New orders and first laps get one step in so many.
 const ENTRY_SHARE: u64 = 3;
-/// The winner of the race before runs alone for so many times the steps that it took there.
-const HEAD_START: u64 = 8;
 /// More orders seldom help.
 const MOST_ORDERS: usize = 60;
 const MOST_RACERS: usize = 40;
@@ -44,8 +42,6 @@ struct Field {
     /// The steps in all, and those on new orders and first laps.
     spent: u64,
     spent_on_entries: u64,
-    /// No second racer enters before so many steps.
-    head_start: u64,
     is_closed: bool,
 }
 
@@ -64,6 +60,7 @@ struct Entries {
     made: usize,
     seen: HashSet<Vec<Vec<usize>>>,
     waiting: Vec<Order>,
+    entered: Vec<Order>,
 }
 
 impl Race {
@@ -91,15 +88,12 @@ impl Race {
         self.run(net, budget, &|levels| Exploration::new(net, levels))
     }
 
-    /// A race that `levels` enters first, and which takes over the orders of `earlier`.
-    pub(super) fn after(earlier: &mut Self, levels: Vec<Vec<usize>>) -> Self {
-        let mut entries = std::mem::take(&mut *lock(&earlier.entries));
-        (entries.made, entries.seen, entries.waiting) =
-            (1, HashSet::from_iter([levels.clone()]), vec![Order { levels, score: 0 }]);
-        let field = lock(&earlier.field);
-        let longest = field.racers.iter().map(|racer| racer.spent).fold(0, u64::max);
-        let field = Field { head_start: HEAD_START * longest, ..Field::default() };
-        Self { field: Mutex::new(field), entries: Mutex::new(entries) }
+    /// Sends the racers back to the start, under the same orders.
+    pub(super) fn restart(&mut self) {
+        let mut entries = lock(&self.entries);
+        let entered = std::mem::take(&mut entries.entered);
+        entries.waiting.splice(0..0, entered);
+        *lock(&self.field) = Field::default();
     }
 
     /// As [`Race::advance`], with any kind of saturation.
@@ -112,8 +106,7 @@ impl Race {
         loop {
             let before = budget.spent();
             let mut field = lock(&self.field);
-            let is_due = !field.is_closed
-                && ENTRY_SHARE * field.spent_on_entries + field.head_start <= field.spent;
+            let is_due = !field.is_closed && ENTRY_SHARE * field.spent_on_entries <= field.spent;
             match field.next().filter(|&index| !is_due || field.racers[index].laps.is_empty()) {
                 Some(index) => {
                     let racer = &mut field.racers[index];
@@ -188,7 +181,7 @@ impl Race {
 
     /// The best order that has not entered, after two more have been made.
     fn next_order(&self, net: &Net, budget: &mut Budget) -> Result<Option<Vec<Vec<usize>>>, Stop> {
-        let Entries { orders, made, seen, waiting } = &mut *lock(&self.entries);
+        let Entries { orders, made, seen, waiting, entered } = &mut *lock(&self.entries);
         let orders = match orders {
             Some(orders) => orders,
             None => orders.insert(Orders::new(net, budget)?),
@@ -204,7 +197,8 @@ impl Race {
             );
         }
         let best = (0..waiting.len()).min_by_key(|&at| waiting[at].score);
-        Ok(best.map(|at| waiting.remove(at).levels))
+        entered.extend(best.map(|at| waiting.remove(at)));
+        Ok(best.and(entered.last()).map(|order| order.levels.clone()))
     }
 }
 

@@ -29,7 +29,7 @@ struct Walk<'a> {
     tracer: &'a mut Tracer,
     saturation: &'a mut Saturation,
     forest: &'a mut Forest,
-    vector: Vec<u32>,
+    vector: &'a mut [u32],
     /// The rules that have been undone, the last one first.
     undone: Vec<usize>,
 }
@@ -41,12 +41,13 @@ impl Tracer {
         Self { indices: indexed.collect(), additions: HashMap::default() }
     }
 
-    /// The rules that lead from `start` to `vector`, which is in its closure.
+    /// The rules that lead from `start` to `vector`, which is in its closure. The vector becomes
+    /// the one of `start` that they lead from.
     pub fn trace(
         &mut self,
         saturation: &mut Saturation,
         forest: &mut Forest,
-        (start, vector): (Node, Vec<u32>),
+        (start, vector): (Node, &mut [u32]),
         budget: &mut Budget,
     ) -> Result<Vec<usize>, Halt> {
         let height = forest.height();
@@ -94,7 +95,7 @@ impl Walk<'_> {
             let has_it = |addition: &&Addition| {
                 (addition.to.value == value
                     || self.forest.levels[level].is_downward && addition.to.value > value)
-                    && self.forest.contains(level - 1, addition.to.child, &self.vector)
+                    && self.forest.contains(level - 1, addition.to.child, self.vector)
             };
             let first = additions.iter().find(has_it).expect("each vector of a node was added");
             let Addition { from, action, tail, begins, .. } = *first;

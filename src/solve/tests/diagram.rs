@@ -18,6 +18,9 @@ fn the_checker_lets_a_diagram_exclude_just_what_is_unreachable() {
         let rng = &mut Rng::new(seed);
         let net = random_net(rng, [Kind::Plain, Kind::Inhibitors][seed as usize % 2]);
         let net = &*net.without_capacities();
+        if !crate::diagram::Race::suits(net) {
+            continue;
+        }
         let targets = Vec::from_iter((0..4).map(|_| random_predicate(rng, net, 2)));
         let goals = Goals { targets: targets.clone(), count: true, ..Goals::default() };
         let facts =
