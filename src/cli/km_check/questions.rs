@@ -15,7 +15,7 @@ use crate::properties::Property;
 use crate::reach::{self, Question};
 use crate::report::certificate::Asked;
 use crate::report::html;
-use crate::report::km_check::Report;
+use crate::report::km_check::{Report, Staged};
 use crate::report::km_check::coloured::Wording;
 use crate::solve::{Decision, Evidence};
 use crate::{input, properties, workflow};
@@ -126,7 +126,7 @@ impl Session<'_> {
     }
 
     /// Writes the certificate and the pictures that are asked for. Then prints the answer.
-    fn settle(&self, answer: &(impl Report + Sync), decision: Option<&Decision>) -> ! {
+    fn settle(&self, answer: &(impl Report + Staged + Sync), decision: Option<&Decision>) -> ! {
         let checks_hold =
             decision.is_none_or(|made| made.by.is_some() || made.rejections.is_empty());
         let steps = || {

@@ -13,7 +13,7 @@ use crate::report::text::{counted, grouped};
 
 const MOST_FORMULAS: usize = 1_000;
 
-pub(crate) fn page(path: &Path, net: &Net, report: &impl Report) -> String {
+pub(crate) fn page(path: &Path, net: &Net, report: &(impl Report + Staged)) -> String {
     let mut page = Page::on_net("km-check", path, net);
     page.answer(&report.headline(net), report.limit().is_none());
     page.caveats(report.limit(), net);

@@ -21,7 +21,7 @@ use crate::limits::Stop;
 use crate::net::Net;
 
 /// An answer about `net`, which took `time`.
-pub(crate) trait Report: Staged {
+pub(crate) trait Report {
     /// The first line of the text.
     fn headline(&self, net: &Net) -> String;
 

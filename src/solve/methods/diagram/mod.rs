@@ -88,7 +88,7 @@ async fn turn<T>(
 }
 
 /// The result of a search, unless it ceases to be wanted or a diagram cannot hold it.
-async fn finish<T>(
+pub(super) async fn finish<T>(
     worker: &Worker<'_>,
     is_wanted: impl Fn(&Facts) -> bool,
     mut advance: impl FnMut(&mut Budget) -> Result<T, Halt>,
