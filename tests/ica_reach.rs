@@ -123,9 +123,9 @@ fn a_certificate_settles_its_own_question_and_no_other() {
     assert!(
         ica(&[model, "--verify", file]).stdout.contains("rejected: the target is met at halt x=63")
     );
-    fs::write(file, text.replace(r#""version":1"#, r#""version":2"#)).unwrap();
+    fs::write(file, text.replace(r#""version":1"#, r#""version":3"#)).unwrap();
     let newer = ica(&[model, "--verify", file]);
-    assert!(newer.status == 1 && newer.stderr.contains("version 2"), "{newer:?}");
+    assert!(newer.status == 1 && newer.stderr.contains("version 3"), "{newer:?}");
 }
 
 #[test]

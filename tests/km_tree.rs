@@ -58,10 +58,11 @@ fn a_limit_gives_a_partial_result_that_claims_nothing() {
             (3, &json!("incomplete"), &json!(name))
         );
         // On a slow machine the limit can come before the net is read, and then these are absent.
-        for key in ["bounded", "dead_transitions", "covering_size", "covering"] {
+        for key in ["bounded", "covering_size", "covering"] {
             assert!(json[key].is_null(), "{key}");
         }
-        assert_ne!(json["bounds"]["bad"], false);
+        assert!([json!(null), json!([])].contains(&json["dead_transitions"]));
+assert_ne!(json["bounds"]["bad"], false);
     }
     let json = run("km-tree", &[ENDLESS, "--max-nodes", "500", "--json", "--report-bounds"]).json();
     assert_eq!((&json["tree"]["nodes"], &json["bounds"]["within"]), (&json!(500), &json!(true)));

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 /// A module imports only from those before it.
-const LAYERS: [&str; 27] = [
+const LAYERS: [&str; 28] = [
     "sys",
     "random",
     "limits",
@@ -31,8 +31,7 @@ const LAYERS: [&str; 27] = [
     "workflow",
     "properties",
     "contest",
-    "report",
-];
+    "report", "document", ];
 
 /// All that the checker may import: the models, and what they are made of.
 const MODELS: [&str; 5] = ["error", "limits", "net", "order::Count", "ica"];

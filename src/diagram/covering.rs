@@ -136,6 +136,8 @@ impl Covering {
         };
         match round.advance(budget) {
             Ok(covered) => Ok((covered, round)),
+            // The winner's units held only for the markings of its own round.
+            Err(Halt::Stop(Stop::Size)) => self.saturate(net, budget),
             Err(halt) => {
                 self.round = Some(round);
                 Err(halt)

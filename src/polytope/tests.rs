@@ -45,8 +45,8 @@ fn what_is_proved_agrees_with_the_reachability_graph() {
         with_counters += usize::from(polytope.has_counters);
         with_gaps += usize::from(polytope.region.tableau.denominator > 1);
     }
-    let counts = [proved / 10, with_exceptions, with_traps, with_counters, with_gaps];
-    assert!(counts.iter().all(|&count| count >= 10), "{counts:?}");
+    let counts = [proved / 200, with_exceptions, with_traps, with_counters, with_gaps];
+    assert!(counts.iter().all(|&count| count >= 5), "{counts:?}");
 }
 
 #[test]

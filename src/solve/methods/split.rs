@@ -183,7 +183,11 @@ impl<'a> Splitter<'_, 'a> {
         let (reduction, left, queries) = self.reduced_for(goals)?;
         if left <= worth && !queries.is_empty() {
             let child = self.child(reduction, &queries, Role::Whole);
-            queries.iter().for_each(|query| self.worker.facts().delegate(query.goal));
+            // The user's choice of methods may suit only the kind of net that was read.
+let problem = &self.worker.problem;
+if problem.settings.only.is_empty() || child.class == problem.class {
+queries.iter().for_each(|query| self.worker.facts().delegate(query.goal));
+}
             self.focuses.drain(..).for_each(|(_, focus)| focus.retire());
             self.worker.start(child);
         }

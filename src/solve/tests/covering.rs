@@ -202,8 +202,8 @@ fn an_endless_exploration_is_unknown_and_an_overflow_is_an_error() {
     );
     assert_eq!(verdict_of(Engine::Backward, &net, &target, &one_thread()), Verdict::Coverable);
     let (net, target) = spec(
-        "vars x y z rules z >= 1 -> z' = z - 1, x' = x + 18446744073709551615;
-         x >= 1, z >= 5 -> y' = y + 1; init x = 1, y = 0, z = 2 target y >= 1, x >= 2",
+        "vars w x y z rules z >= 1 -> z' = z - 1, w' = w + 1, x' = x + 18446744073709551615;
+         w >= 1, x >= 1, z >= 2 -> y' = y + 1; init w = 0, x = 1, y = 0, z = 2 target y >= 1, x >= 2",
     );
     assert_eq!(
         decide(&net, &target, &only(Engine::Tree), &one_thread()).unwrap_err().kind(),

@@ -10,7 +10,7 @@ use crate::input::mutate::cases;
 use crate::solve::methods::{self, Method};
 use crate::solve::problem::Problem;
 use crate::solve::{
-    Effort, Evidence, Facts, Fate, Goals, Recurrence, Settings, Sum, Technique, Wanted, end_of,
+    Effort, Evidence, Facts, Fate, Goal, Goals, Recurrence, Settings, Sum, Technique, Wanted, end_of,
     schedule,
 };
 
@@ -205,7 +205,9 @@ fn together_the_methods_settle_every_goal_of_a_small_state_space() {
         let work = if is_exact { u64::MAX } else { 300_000 };
         let facts = run(net, goals, methods::ALL, evidence, work, &Limits::new().threads(threads));
         judge(net, goals, &facts, literal, context);
-        assert!(!is_exact || facts.unsettled_goals().next().is_none(), "{context}");
+        // The goals that only serve a recurrence may outlast it.
+let is_asked = |goal| goals.recurrences.is_empty() || matches!(goal, Goal::Recur(_));
+assert!(!is_exact || !facts.unsettled_goals().any(is_asked), "{context}");
         settled += usize::from(is_exact);
     });
     assert!(settled > 800, "{settled}");
