@@ -24,15 +24,19 @@ const RUNS_PER_PLACE: usize = 8;
 /// Walks end when they have taken this many steps for each place without finding a pump, or this
 /// many for each place in all. Those that they miss are cheaper to find from a diagram.
 const WALKING: [u64; 2] = [300, 6_000];
+/// The steps that a later round has before other orders get as many: about a tenth of a second.
+const ALONE: u64 = 1_000_000;
 
 /// The search, which can pause.
 pub(crate) struct Covering {
     pumps: Pumps,
     caps: Vec<u32>,
-    /// The first round tries several orders, and the later ones keep the winner's.
+    /// The first round tries several orders. A later one keeps the winner's, unless it drags on.
     race: Race,
     pumps_in_race: usize,
     round: Option<Exploration>,
+/// The steps that this round has had under the winner's order, and in a new race.
+steps: [u64; 2],
     lesson: Option<Lesson>,
     /// The steps of this round's walks: since they last found a pump, and in all.
     walked: [u64; 2],
@@ -69,7 +73,7 @@ impl Covering {
             lesson: None,
             invariant: None,
             pumps_in_race: 0,
-            round: None,
+            round: None, steps: [0; 2],
             walked: [0; 2],
             rng: Rng::new(0),
         }
@@ -120,29 +124,40 @@ impl Covering {
         net: &Net,
         budget: &mut Budget,
     ) -> Result<(Markings, Exploration), Halt> {
-        let Some(mut round) = self.round.take() else {
-            // It starts anew when the pumps have grown by an eighth.
-            if 8 * self.pumps.all.len() > 9 * self.pumps_in_race {
-                self.pumps_in_race = self.pumps.all.len();
-                self.race.restart();
-            }
-            let start = |levels| Exploration::downward(net, levels, &self.pumps.all, &self.caps);
+        let result = loop {
             let before = budget.spent();
-            let result = self.race.run(net, budget, &start);
-            // A first round that drags on may lack pumps, so the walks keep a share.
-            self.walked =
-                self.walked.map(|steps| steps.saturating_sub((budget.spent() - before) / 4));
-            return result.inspect(|_| self.race = Race::default());
+            let is_raced = self.steps[0] > self.steps[1] + ALONE;
+            let result = match self.round.take_if(|_| !is_raced) {
+                None => self.run_race(net, budget),
+                Some(mut round) => match round.advance(budget) {
+                    Ok(covered) => Ok((covered, round)),
+                    // The winner's units held only for the markings of its own round.
+                    Err(Halt::Stop(Stop::Size)) => continue,
+                    Err(halt) => {
+                        self.round = Some(round);
+                        Err(halt)
+                    }
+                },
+            };
+            self.steps[usize::from(is_raced)] += budget.spent() - before;
+            break result?;
         };
-        match round.advance(budget) {
-            Ok(covered) => Ok((covered, round)),
-            // The winner's units held only for the markings of its own round.
-            Err(Halt::Stop(Stop::Size)) => self.saturate(net, budget),
-            Err(halt) => {
-                self.round = Some(round);
-                Err(halt)
-            }
+        (self.race, self.round, self.steps) = (Race::default(), None, [0; 2]);
+        Ok(result)
+    }
+
+    fn run_race(&mut self, net: &Net, budget: &mut Budget) -> Result<(Markings, Exploration), Halt> {
+        // It starts anew when the pumps have grown by an eighth.
+        if 8 * self.pumps.all.len() > 9 * self.pumps_in_race {
+            self.pumps_in_race = self.pumps.all.len();
+            self.race.restart();
         }
+        let start = |levels| Exploration::downward(net, levels, &self.pumps.all, &self.caps);
+        let before = budget.spent();
+        let result = self.race.run(net, budget, &start);
+        // A first round that drags on may lack pumps, so the walks keep a share.
+        self.walked = self.walked.map(|steps| steps.saturating_sub((budget.spent() - before) / 4));
+        result
     }
 
     /// Learns from the runs to the markings that are at a cap.

@@ -88,6 +88,12 @@ impl Race {
         self.run(net, budget, &|levels| Exploration::new(net, levels))
     }
 
+    /// About how many markings the leader has found.
+    pub fn found(&self) -> f64 {
+        let field = lock(&self.field);
+        field.racers.iter().flat_map(|racer| &racer.laps).copied().fold(0.0, f64::max).exp()
+    }
+
     /// Sends the racers back to the start, under the same orders.
     pub(super) fn restart(&mut self) {
         let mut entries = lock(&self.entries);

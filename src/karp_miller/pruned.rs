@@ -77,7 +77,8 @@ impl<'a> Pruned<'a> {
 
     /// The effort so far, in units of a few nanoseconds.
     pub fn work(&self) -> u64 {
-        self.successors * 60 + self.store().len() as u64 * 400
+        let width = 8 + self.store().layout.words() as u64;
+(self.successors * 8 + self.store().len() as u64 * 50) * width
     }
 
     /// The tree, and its maximal nodes.

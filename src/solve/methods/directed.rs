@@ -4,6 +4,9 @@
 //! systems", 2021. A marking is solved for only when it is taken from a queue. Until then its
 //! distance is estimated from its parent's reduced costs. A solution stays optimal along the firings
 //! that it holds, so those are followed at once. Floats prune here, so it only ever finds runs.
+//!
+//! A solution may hold *stranded* firings, on a cycle that no token gets to. One search counts them
+//! into the distance. Another raises their cost, so that later solutions take other ways.
 
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
@@ -25,18 +28,34 @@ use crate::solve::worker::Worker;
 const SLICE: u64 = 200_000;
 /// Distances are in this many parts of a firing.
 const UNIT: f64 = 8.0;
-/// What a firing on the way here adds to the rank, in the queues that take turns. The first is
-/// nearly greedy, and the last is A*, which no endless plateau can hold.
-const TOLLS: [u64; 2] = [1, 8];
+/// The queues take turns. In each, what a firing on the way here adds to the rank, and what each
+/// earlier offer of the same transition at the same distance adds. The first is nearly greedy, the
+/// second is A*, and the third leaves a plateau by what is new on it.
+const TOLLS: [(u64, u64); 3] = [(0, 1), (2, 4), (8, 1)];
 /// What a firing that the solution does not hold adds to the estimate, to break ties.
 const OFF_PLAN: f64 = 0.5;
+/// What a stranded firing adds to the distance.
+const STRANDED: f64 = 0.5;
+/// New costs mean a solution from scratch, so they are set once for this many. A transition that was
+/// stranded in all of them becomes dearer by two firings.
+const LESSON: u32 = 50;
+/// The share where the target is about one marking. Little else finds those.
+const EXACT_SHARE: u64 = 96;
 
 pub(super) fn applies(problem: &Problem) -> bool {
     let is_exact = next_query(problem).is_some_and(|query| !query.predicate.is_monotone());
     is_exact && problem.class == Class::Plain && problem.has_fixed_start()
 }
 
-pub(super) async fn run(worker: Worker<'_>) -> Result<()> {
+pub(super) async fn wary(worker: Worker<'_>) -> Result<()> {
+    run(worker, false).await
+}
+
+pub(super) async fn learning(worker: Worker<'_>) -> Result<()> {
+    run(worker, true).await
+}
+
+async fn run(worker: Worker<'_>, learns: bool) -> Result<()> {
     let Some(query) = next_query(&worker.problem) else { return Ok(()) };
     let case =
         match query.predicate.conjuncts().iter().all(|part| matches!(part, Predicate::Atom(_))) {
@@ -45,26 +64,28 @@ pub(super) async fn run(worker: Worker<'_>) -> Result<()> {
         };
     let (net, mut equation) = (worker.net(), worker.equation());
     equation.satisfy(&Vec::from_iter(case.atoms()), 0, &worker.limits)?;
-    let (firing, mut first) = (SparseFiring::new(net), foldhash::HashMap::default());
-    let twin = firing
-        .effects
-        .iter()
-        .zip(0..)
-        .map(|(effect, t)| *first.entry(effect).or_insert(t))
-        .collect();
-    drop(first);
-    let start = sparse(&net.initial_marking());
+    let firing = SparseFiring::new(net);
+let (mut twin, mut twins) = (Vec::new(), vec![Vec::new(); net.transitions.len()]);
+let mut first = foldhash::HashMap::default();
+for (t, effect) in firing.effects.iter().enumerate() {
+    twin.push(*first.entry(effect).or_insert(t));
+    twins[twin[t]].push(t);
+}
+drop(first);
+if query.predicate.conjuncts().len() >= net.places.len() {
+    worker.set_share(EXACT_SHARE);
+}
+let start = sparse(&net.initial_marking());
     let search = Directed {
         firing,
-        twin,
-        equation,
+        costs: learns.then(|| vec![1.0; twin.len()]), solutions: 0, twin, twins, equation,
         target: &query.predicate,
         reached: Reached::new(&start, &worker.limits)?,
         depths: vec![0],
         current: Some(0),
         solved_for: start,
         queues: Default::default(),
-        turn: 0,
+        offers: Default::default(), turn: 0,
         rng: Rng::new(6),
     };
     pursue(&worker, &query, Technique::DirectedSearch, search, |_, _, found| found).await.map(drop)
@@ -75,8 +96,12 @@ type Firing = (Reverse<u64>, u32, u32);
 
 struct Directed<'a> {
     firing: SparseFiring<'a>,
-    /// The first transition with the same effect as each.
-    twin: Vec<usize>,
+    /// The first transition with the same effect as each, and for such a first one, all with its effect.
+twin: Vec<usize>,
+twins: Vec<Vec<usize>>,
+/// By transition, if it learns them.
+costs: Option<Vec<f64>>,
+solutions: u32,
     equation: StateEquation,
     target: &'a Predicate,
     reached: Reached,
@@ -85,7 +110,9 @@ struct Directed<'a> {
     current: Option<u32>,
     solved_for: Sparse,
     queues: [BinaryHeap<Firing>; TOLLS.len()],
-    turn: usize,
+    /// How often each transition has been queued at each distance.
+offers: foldhash::HashMap<(u32, u32), u64>,
+ turn: usize,
     rng: Rng,
 }
 
@@ -107,6 +134,16 @@ impl Directed<'_> {
         const LONGEST: usize = 256;
         let (mut marking, mut counts) = (self.solved_for.clone(), self.equation.firing_counts());
         let mut distance: f64 = counts.iter().map(|entry| entry.1).sum();
+let stranded = self.stranded(&marking, counts.clone(), work);
+self.solutions += 1;
+if let Some(costs) = &mut self.costs {
+    stranded.iter().for_each(|&(t, n)| costs[t] += 2.0 * n.min(1.0) / f64::from(LESSON));
+    if self.solutions.is_multiple_of(LESSON) {
+        self.equation.set_costs(costs);
+    }
+} else {
+    distance += STRANDED * stranded.iter().map(|entry| entry.1).sum::<f64>();
+}
         for _ in 0..LONGEST {
             let mut free = Vec::new();
             for t in self.firing.candidates(&marking, work) {
@@ -116,10 +153,11 @@ impl Directed<'_> {
                     + self.equation.detour(t)
                     + (1.0 - due) * OFF_PLAN;
                 let depth = u64::from(self.depths[node as usize]) + 1;
-                for (queue, toll) in
-                    self.queues.iter_mut().zip(TOLLS)
-                {
-                    let rank = ((UNIT * estimate).round() as u64).saturating_add(toll * depth);
+                let offers = self.offers.entry((t as u32, distance.round() as u32)).or_default();
+*offers += 1;
+for (queue, tolls) in self.queues.iter_mut().zip(TOLLS) {
+                    let toll = tolls.0 * depth + tolls.1 * *offers;
+let rank = ((UNIT * estimate).round() as u64).saturating_add(toll);
                     queue.push((Reverse(rank), node, t as u32));
                 }
                 free.extend(at.filter(|_| due > 0.999).map(|at| (t, at)));
@@ -136,7 +174,25 @@ impl Directed<'_> {
         Ok(None)
     }
 
-    fn meets(&self, marking: &Sparse) -> bool {
+    /// The firings of a solution that stay disabled even if the others take no token away.
+fn stranded(&self, marking: &Sparse, mut left: Vec<(usize, f64)>, work: &mut u64) -> Vec<(usize, f64)> {
+    let transitions = &self.firing.net.transitions;
+    let mut marked: foldhash::HashSet<_> = marking.iter().map(|entry| entry.0).collect();
+    loop {
+        let before = left.len();
+        left.retain(|&(first, _)| {
+            *work += 4 * self.twins[first].len() as u64;
+            let mut twins = self.twins[first].iter().map(|&t| &transitions[t]);
+            let enabled = twins.find(|t| t.pre.iter().all(|arc| marked.contains(&arc.0)));
+            enabled.map(|t| marked.extend(t.post.iter().map(|arc| arc.0))).is_none()
+        });
+        if left.len() == before {
+            return left;
+        }
+    }
+}
+
+fn meets(&self, marking: &Sparse) -> bool {
         self.target.holds(&|p| count(marking, p))
     }
 

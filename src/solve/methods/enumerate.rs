@@ -15,7 +15,7 @@ const BY: Technique = Technique::Explicit;
 /// Enumeration is the surest way to a count for up to this many markings, and has most of the time
 /// until then. Past that it will hardly end.
 const LARGE: usize = 12_000_000;
-const SHARES: [u64; 2] = [2 * EVEN, EVEN / 8];
+const SHARES: [u64; 2] = [EVEN, 1];
 
 /// Whether a count is asked for, and no tree that enumerates anyway.
 pub(super) fn is_wanted(problem: &Problem) -> bool {
@@ -50,7 +50,8 @@ async fn enumerate(worker: &Worker<'_>, counts: bool) -> Result<()> {
         match limits.install(|| counting.advance(worker.allowance(), limits))?? {
             StateSpace::Growing(work) => {
                 if counts {
-                    worker.set_share(SHARES[usize::from(counting.branches().len() > LARGE)]);
+                    let is_large = counting.branches().len() > LARGE || worker.problem.shared.diagram.exceeds(LARGE);
+worker.set_share(SHARES[usize::from(is_large)]);
                 }
                 worker.spend(work).await?;
                 let facts = worker.facts();

@@ -27,10 +27,15 @@ type Least = Vec<(usize, u64)>;
 
 /// The rank of a forbidden pair. It is expanded only for the certificate, so it comes last.
 const FORBIDDEN: u64 = u64::MAX;
+/// The share where it can only ask whether the target is covered, which mostly it is.
+const ROUGH_SHARE: u64 = 3;
 
 pub(super) async fn run(worker: Worker<'_>) -> Result<()> {
     while let Some((query, target)) = next_target(&worker.problem) {
-        let search = Backward::new(&worker, &target)?;
+        if !query.predicate.is_monotone() {
+worker.set_share(ROUGH_SHARE);
+}
+let search = Backward::new(&worker, &target)?;
         if !pursue(&worker, &query, Technique::BackwardSearch, search, toward_cover).await? {
             break;
         }

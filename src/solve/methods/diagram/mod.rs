@@ -3,7 +3,7 @@
 mod answers;
 pub(super) mod covering;
 
-use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::sync::{Arc, Mutex, Weak};
 
 use super::has_goal;
@@ -30,6 +30,19 @@ pub(super) struct SharedRace {
     /// With the net that it is for.
     race: Mutex<Weak<(Net, Race)>>,
     is_over: AtomicBool,
+    /// About how many markings it has found. That steers shares, and proves nothing.
+    found: AtomicU64,
+}
+
+impl SharedRace {
+    /// Whether a diagram seems to have found well over so many markings.
+    pub fn exceeds(&self, markings: usize) -> bool {
+        self.found.load(Relaxed) / 4 > markings as u64
+    }
+
+    pub fn hear_of(&self, race: &Race) {
+        self.found.fetch_max(race.found() as u64, Relaxed);
+    }
 }
 
 pub(super) fn applies(problem: &Problem) -> bool {
@@ -52,7 +65,8 @@ pub(super) async fn run(worker: Worker<'_>) -> crate::Result<()> {
         })
     };
     let is_wanted = |facts: &Facts| !facts.is_unbounded() && !shared.is_over.load(Relaxed);
-    let found = finish(&worker, is_wanted, |budget| entry.1.advance(&entry.0, budget)).await?;
+    let advance = |budget: &mut Budget| entry.1.advance(&entry.0, budget).inspect_err(|_| shared.hear_of(&entry.1));
+let found = finish(&worker, is_wanted, advance).await?;
     drop(entry);
     if let Some((markings, exploration)) = found.filter(|_| !shared.is_over.swap(true, Relaxed)) {
         worker.set_share(LARGE_SHARE);

@@ -86,9 +86,7 @@ impl Visits {
             self.attempts = MOST_ATTEMPTS;
             return equation.settle(worker, 50).await;
         }
-        let certifies = worker.facts().certifies();
-        let search =
-            self.search.get_or_insert_with(|| Search::new(&self.query.predicate, certifies));
+        let search = self.search.get_or_insert_with(|| Search::new(worker, &self.query.predicate));
         let until = equation.inner.work_done() + search.formula.clauses.work + self.work;
         let mut charged = search.charged;
         let outcome = loop {
@@ -145,16 +143,18 @@ struct Search {
     formula: Formula,
     root: Literal,
     cuts: usize,
-    log: Option<Log>,
+    log: Option<Log>, is_covering: bool,
     charged: u64,
 }
 
 impl Search {
-    fn new(predicate: &Predicate, certifies: bool) -> Self {
+    fn new(worker: &Worker, predicate: &Predicate) -> Self {
+let log = worker.facts().certifies().then(Log::default);
+let is_covering = log.is_some() && super::covering::applies(&worker.problem);
         let mut formula = Formula::new();
         let root = formula.intern(predicate);
         formula.clauses.work += 100 * formula.len() as u64;
-        Self { formula, root, cuts: 0, log: certifies.then(Log::default), charged: 0 }
+        Self { formula, root, cuts: 0, log, is_covering, charged: 0 }
     }
 
     fn restart(&mut self) {
@@ -224,8 +224,9 @@ impl Search {
     /// True literals that ask for tokens which are never there together.
     fn forbidden_pair(&mut self, worker: &Worker) -> Option<Vec<Literal>> {
         let pairs = worker.problem.shared.pairs.get();
-        let pairs =
-            pairs.filter(|_| self.log.is_none() || super::pairs::applies(&worker.problem))?;
+        // For one upward-closed target, the backward search gives far smaller evidence.
+let has_evidence = || super::pairs::applies(&worker.problem) && !self.is_covering;
+let pairs = pairs.filter(|_| self.log.is_none() || has_evidence())?;
         let (literals, asserted) = self.formula.asserted();
         let mut marked = BTreeMap::new();
         for (literal, atom) in literals.into_iter().zip(asserted) {

@@ -21,11 +21,11 @@ const WHOLE_NODES: usize = 10_000_000;
 /// With more markings, no memory would hold an enumeration.
 const BEYOND_ENUMERATION: u64 = 2_000_000_000;
 /// The wanted tree has nearly all the time for this much work, in which most that ever end do.
-/// Then it has half, and past its whole size a fifth.
+/// Then it has half, and once it seems larger than that size, a ninth.
 const HEAD_START: u64 = 200_000_000;
 /// A tree that needs more work keeps a person waiting.
 const SLOW: u64 = 60_000_000;
-const SHARES: [u64; 3] = [40 * EVEN, EVEN, EVEN / 4];
+const SHARES: [u64; 3] = [40 * EVEN, EVEN, EVEN / 8];
 
 pub(super) fn is_wanted(problem: &Problem) -> bool {
     problem.facts().is_open(Goal::Tree)
@@ -88,8 +88,9 @@ async fn grow(worker: &Worker<'_>) -> Result<()> {
             worker.facts().version += 1;
         }
         let is_large = branches.len() > WHOLE_NODES;
-        worker
-            .set_share(SHARES[usize::from(spent > HEAD_START || is_large) + usize::from(is_large)]);
+        let seems_large = is_large
+|| search.is_enumerating() && worker.problem.shared.diagram.exceeds(WHOLE_NODES);
+worker.set_share(SHARES[if seems_large { 2 } else { usize::from(spent > HEAD_START) }]);
         ending = reading.news(branches, start).map(drop);
         if let Err(limit) = worker.spend(work).await {
             (stop, ending) = (limit, Err(limit.into()));
