@@ -62,7 +62,7 @@ fn a_limit_gives_a_partial_result_that_claims_nothing() {
             assert!(json[key].is_null(), "{key}");
         }
         assert!([json!(null), json!([])].contains(&json["dead_transitions"]));
-assert_ne!(json["bounds"]["bad"], false);
+        assert_ne!(json["bounds"]["bad"], false);
     }
     let json = run("km-tree", &[ENDLESS, "--max-nodes", "500", "--json", "--report-bounds"]).json();
     assert_eq!((&json["tree"]["nodes"], &json["bounds"]["within"]), (&json!(500), &json!(true)));

@@ -31,7 +31,9 @@ const LAYERS: [&str; 28] = [
     "workflow",
     "properties",
     "contest",
-    "report", "document", ];
+    "report",
+    "document",
+];
 
 /// All that the checker may import: the models, and what they are made of.
 const MODELS: [&str; 5] = ["error", "limits", "net", "order::Count", "ica"];

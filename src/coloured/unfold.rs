@@ -164,8 +164,8 @@ impl Unfolder<'_> {
         if self.steps >= POLL_STEPS {
             self.steps = 0;
             self.limits.check()?;
-// The net will need this much, which also leaves the tables room to double.
-self.limits.reserve_if_large(self.nodes * size_of::<Transition>())?;
+            // The net will need this much, which also leaves the tables room to double.
+            self.limits.reserve_if_large(self.nodes * size_of::<Transition>())?;
         }
         Ok(())
     }

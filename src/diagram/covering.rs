@@ -35,8 +35,8 @@ pub(crate) struct Covering {
     race: Race,
     pumps_in_race: usize,
     round: Option<Exploration>,
-/// The steps that this round has had under the winner's order, and in a new race.
-steps: [u64; 2],
+    /// The steps that this round has had under the winner's order, and in a new race.
+    steps: [u64; 2],
     lesson: Option<Lesson>,
     /// The steps of this round's walks: since they last found a pump, and in all.
     walked: [u64; 2],
@@ -73,7 +73,8 @@ impl Covering {
             lesson: None,
             invariant: None,
             pumps_in_race: 0,
-            round: None, steps: [0; 2],
+            round: None,
+            steps: [0; 2],
             walked: [0; 2],
             rng: Rng::new(0),
         }
@@ -146,7 +147,11 @@ impl Covering {
         Ok(result)
     }
 
-    fn run_race(&mut self, net: &Net, budget: &mut Budget) -> Result<(Markings, Exploration), Halt> {
+    fn run_race(
+        &mut self,
+        net: &Net,
+        budget: &mut Budget,
+    ) -> Result<(Markings, Exploration), Halt> {
         // It starts anew when the pumps have grown by an eighth.
         if 8 * self.pumps.all.len() > 9 * self.pumps_in_race {
             self.pumps_in_race = self.pumps.all.len();

@@ -13,6 +13,7 @@
 
 mod budget;
 mod cache;
+mod conserving;
 mod count;
 mod covering;
 mod encoding;
@@ -36,6 +37,7 @@ mod trace;
 mod tests;
 
 pub(crate) use budget::{Budget, Halt};
+pub(crate) use conserving::ConservingSets;
 pub(crate) use covering::Covering;
 pub(crate) use exploration::Exploration;
 pub(crate) use markings::Markings;

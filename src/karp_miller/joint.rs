@@ -44,7 +44,7 @@ pub(super) fn values(net: &Net, invariants: &[Invariant], known: &[Option<u64>])
     let mut tightest_first: Vec<&Invariant> = invariants.iter().collect();
     tightest_first.sort_by_key(|invariant| {
         let bounds = || invariant.place_bounds().map(|bound| u128::from(bound.1));
-(bounds().max(), Reverse(invariant.weights.len()), bounds().sum::<u128>())
+        (bounds().max(), Reverse(invariant.weights.len()), bounds().sum::<u128>())
     });
     let (mut values, mut used) = (BigUint::from(1u32), Vec::new());
     for invariant in tightest_first {

@@ -78,7 +78,7 @@ impl<'a> Pruned<'a> {
     /// The effort so far, in units of a few nanoseconds.
     pub fn work(&self) -> u64 {
         let width = 8 + self.store().layout.words() as u64;
-(self.successors * 8 + self.store().len() as u64 * 50) * width
+        (self.successors * 8 + self.store().len() as u64 * 50) * width
     }
 
     /// The tree, and its maximal nodes.

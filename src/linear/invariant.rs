@@ -14,8 +14,8 @@ pub(crate) struct Invariant {
     pub traps: Vec<Trap>,
 }
 
-/// Places that start with a token among them, and into which every transition that takes from
-/// them puts one back.
+/// Places that always have a token among them: they start with one and every transition that takes
+/// from them puts one back, or their number of tokens is always odd.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Trap {
     /// Sorted.

@@ -11,6 +11,7 @@ mod incidence;
 mod integers;
 mod invariant;
 mod least_sum;
+mod parity;
 mod semiflows;
 mod simplex;
 mod sparse;

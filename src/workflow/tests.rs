@@ -68,15 +68,16 @@ fn the_verdict_is_that_of_the_definition_and_the_run_goes_wrong() {
         let all_fire =
             (0..net.transitions.len()).all(|t| literal.edges.iter().any(|edge| edge.1 == t));
         assert!(
-            !literal.complete || answer.is_sound() == Some(all_fire && !can_end.contains(&false)), "seed {seed}: {answer:?}"
+            !literal.complete || answer.is_sound() == Some(all_fire && !can_end.contains(&false)),
+            "seed {seed}: {answer:?}"
         );
         if let (Some(Flaw::Unbounded(places)), Some(run)) = (answer.flaw(), answer.run()) {
-let shows = places.iter().map(|&p| certificate::Fact::Unbounded(vec![p])).collect();
-let proof = certificate::Proof::Run { shows, run: run.0.clone() };
-certificate::check(&started, &[proof], &Limits::new()).unwrap();
-}
-let run = answer.run().filter(|_| !matches!(answer.flaw(), Some(Flaw::Unbounded(_))));
-let played = run.map(|run| crate::reach::play(&started, run.transitions()).unwrap());
+            let shows = places.iter().map(|&p| certificate::Fact::Unbounded(vec![p])).collect();
+            let proof = certificate::Proof::Run { shows, run: run.0.clone() };
+            certificate::check(&started, &[proof], &Limits::new()).unwrap();
+        }
+        let run = answer.run().filter(|_| !matches!(answer.flaw(), Some(Flaw::Unbounded(_))));
+        let played = run.map(|run| crate::reach::play(&started, run.transitions()).unwrap());
         assert!(played.as_ref().is_none_or(|played| played.blocked().is_none()), "seed {seed}");
         if let (Some(flaw @ (Flaw::Stuck | Flaw::Endless)), Some(played), true) =
             (answer.flaw(), played, literal.complete)

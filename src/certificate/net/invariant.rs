@@ -15,6 +15,7 @@ use super::evidence::{Fact, Inequality, Layer, Part};
 use super::inequality;
 use super::predecessors::{Demand, Region};
 use super::sets::{self, Marking, Reading};
+use crate::certificate::Int;
 use crate::certificate::failure::{Checked, Failure, require};
 use crate::certificate::index::{Downward, Upward, entry};
 use crate::limits::Limits;
@@ -102,8 +103,23 @@ impl<'a> Known<'a> {
         places.iter().try_for_each(|&p| self.check_avoided(&[(p, 1)]))
     }
 
+    /// Whether it is a lower bound on a sum of tokens, whose steps leave a remainder that large.
+    fn holds_by_remainder(&self, inequality: &Inequality) -> Checked<bool> {
+        let term = |(p, weight): &(usize, Int)| {
+            let is_fixed = self.net.places[*p].has_fixed_start();
+            Some((*p, i128::try_from(-&weight.0).ok().filter(|&n| n > 0 && is_fixed)?))
+        };
+        let Some(sum) = inequality.weights.iter().map(term).collect::<Option<Vec<_>>>() else {
+            return Ok(false);
+        };
+        let (start, step) = self.lattice(&sum)?;
+        Ok(step > BigInt::ZERO && start % step >= -&inequality.at_most.0)
+    }
+
     fn add_inequality(&mut self, inequality: &'a Inequality, earlier: &[Part]) -> Checked {
-        if inequality.sum_of.is_empty() {
+        if !inequality.sum_of.is_empty() {
+            inequality::check_derived(inequality, earlier, &self.ceiling, self.limits)?;
+        } else if !self.holds_by_remainder(inequality)? {
             require(inequality::holds_initially(self.net, inequality), || {
                 "an initial marking breaks it".into()
             })?;
@@ -122,8 +138,6 @@ impl<'a> Known<'a> {
                     format!("'{}' can break it", transition.id)
                 })?;
             }
-        } else {
-            inequality::check_derived(inequality, earlier, &self.ceiling, self.limits)?;
         }
         let weights = inequality.weights.iter().filter(|entry| self.ceiling[entry.0] != Some(0));
         if weights.clone().all(|entry| entry.1.0.is_positive()) {

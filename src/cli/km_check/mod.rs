@@ -155,7 +155,7 @@ impl Arguments {
     fn unfold(&self) -> Unfold {
         let has_evidence = self.certificate.is_some() || self.verify.is_some();
         let draws = self.pictures.paths().into_iter().any(Option::is_some);
-let needs_nodes = draws || self.sound || self.properties || self.fire.is_some();
+        let needs_nodes = draws || self.sound || self.properties || self.fire.is_some();
         match self.examination {
             _ if has_evidence || needs_nodes || !self.engine.is_empty() => Unfold::Always,
             Some(_) => Unfold::IfSmall,

@@ -15,8 +15,8 @@ use crate::properties::Property;
 use crate::reach::{self, Question};
 use crate::report::certificate::Asked;
 use crate::report::html;
-use crate::report::km_check::{Report, Staged};
 use crate::report::km_check::coloured::Wording;
+use crate::report::km_check::{Report, Staged};
 use crate::solve::{Decision, Evidence};
 use crate::{input, properties, workflow};
 

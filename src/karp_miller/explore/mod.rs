@@ -37,6 +37,8 @@ use crate::random::Rng;
 const LARGEST_PIECE: usize = if cfg!(test) { 4 } else { 2048 };
 const SMALLEST_PIECE: usize = if cfg!(test) { 1 } else { 96 };
 const PIECES_PER_THREAD: usize = 8;
+/// About the most nodes that a batch adds, so that a turn of the solver can end in time.
+const MOST_NEW: usize = 1 << 17;
 /// The batches for which the other threads stand by at a time.
 const STINT: usize = 8;
 /// In rows of more words, a field that grows moves alone. Shorter rows are packed anew.
@@ -165,10 +167,14 @@ impl<'a> Explorer<'a> {
         Ok(if self.sample_for_pump(known) { Progress::Pump } else { Progress::Going })
     }
 
-    /// Smaller for a net whose markings may have many wide successors.
+    /// Smaller for a net whose markings may have many wide successors, or have had many new ones.
     fn largest_batch(&self) -> usize {
         let worst_words = self.view.rules.usable().len() * self.store().layout.words();
-        ((1 << 28) / worst_words.max(1)).clamp(1, self.threads * PIECES_PER_THREAD * LARGEST_PIECE)
+        let expanded = self.view.next + 1;
+        let by_growth = expanded.min(MOST_NEW / self.store().len().div_ceil(expanded));
+        ((1 << 28) / worst_words.max(1))
+            .min(by_growth)
+            .clamp(1, self.threads * PIECES_PER_THREAD * LARGEST_PIECE)
     }
 
     /// Fills pieces with the successors of the next `batch` nodes, and says how many pieces.

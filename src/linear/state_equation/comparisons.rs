@@ -191,14 +191,14 @@ impl StateEquation {
     }
 
     /// Makes the next solutions those that are cheap at these positive costs, by transition.
-pub fn set_costs(&mut self, costs: &[f64]) {
-    let columns = self.incidence.columns.iter();
-    let costs = columns.map(|column| column.transitions.first().map_or(1.0, |&t| costs[t]));
-    self.program.restart();
-    self.program.set_objective(costs.enumerate());
-}
+    pub fn set_costs(&mut self, costs: &[f64]) {
+        let columns = self.incidence.columns.iter();
+        let costs = columns.map(|column| column.transitions.first().map_or(1.0, |&t| costs[t]));
+        self.program.restart();
+        self.program.set_objective(costs.enumerate());
+    }
 
-/// Whether the last comparisons still seem to have a solution, unless the work runs out.
+    /// Whether the last comparisons still seem to have a solution, unless the work runs out.
     pub fn solve_again(&mut self, work: u64, limits: &Limits) -> Result<Option<bool>, Stop> {
         let status = self.refine(Simplex::satisfy, work, limits)?;
         Ok((status != Status::OutOfWork).then_some(status == Status::Solved))

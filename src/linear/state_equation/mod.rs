@@ -13,6 +13,7 @@ pub(crate) use comparisons::{Conflict, Cut, Verdict};
 use super::incidence::Incidence;
 use super::integers::guesses;
 use super::invariant::{Invariant, Trap};
+use super::parity::Parities;
 use super::simplex::{Simplex, Status};
 use super::traps::TrapFinder;
 use crate::limits::{Limits, Stop};
@@ -61,6 +62,7 @@ pub(crate) struct StateEquation {
     incidence: Incidence,
     program: Simplex,
     finder: Option<TrapFinder>,
+    parities: Option<Parities>,
     /// The rows after the places', and those of them that are weighted sums.
     extra: Vec<Extra>,
     forms: HashMap<Vec<(usize, i128)>, usize>,
@@ -80,6 +82,7 @@ impl StateEquation {
             incidence,
             program,
             finder: None,
+            parities: None,
             extra: Vec::new(),
             forms: HashMap::default(),
             traps: 0,
@@ -89,10 +92,10 @@ impl StateEquation {
         }
     }
 
-    /// Also uses the fact that a marked trap stays marked.
+    /// Also uses the fact that a marked trap stays marked, as does a set with an odd number of tokens.
     #[must_use]
     pub fn with_traps(self, net: &Net) -> Self {
-        Self { finder: Some(TrapFinder::new(net)), ..self }
+        Self { finder: Some(TrapFinder::new(net)), parities: Parities::new(net), ..self }
     }
 
     /// Takes it as proved that `transition` never fires. Later invariants rest on that.
@@ -247,7 +250,11 @@ impl StateEquation {
         let start =
             |place: usize| self.incidence.initial[place].map_or(f64::INFINITY, |n| n as f64);
         let empty = |place| start(place) + self.program.value(self.program.width() + place) < ZERO;
-        let found = finder.among(empty, TRAPS_AT_ONCE);
+        let mut found = finder.among(empty, TRAPS_AT_ONCE);
+        if let Some(parities) = self.parities.as_ref().filter(|_| found.is_empty()) {
+            found.extend(parities.among(empty));
+            self.work += parities.size();
+        }
         self.work += finder.size;
         let width = self.program.width();
         for trap in &found {

@@ -65,27 +65,32 @@ async fn run(worker: Worker<'_>, learns: bool) -> Result<()> {
     let (net, mut equation) = (worker.net(), worker.equation());
     equation.satisfy(&Vec::from_iter(case.atoms()), 0, &worker.limits)?;
     let firing = SparseFiring::new(net);
-let (mut twin, mut twins) = (Vec::new(), vec![Vec::new(); net.transitions.len()]);
-let mut first = foldhash::HashMap::default();
-for (t, effect) in firing.effects.iter().enumerate() {
-    twin.push(*first.entry(effect).or_insert(t));
-    twins[twin[t]].push(t);
-}
-drop(first);
-if query.predicate.conjuncts().len() >= net.places.len() {
-    worker.set_share(EXACT_SHARE);
-}
-let start = sparse(&net.initial_marking());
+    let (mut twin, mut twins) = (Vec::new(), vec![Vec::new(); net.transitions.len()]);
+    let mut first = foldhash::HashMap::default();
+    for (t, effect) in firing.effects.iter().enumerate() {
+        twin.push(*first.entry(effect).or_insert(t));
+        twins[twin[t]].push(t);
+    }
+    drop(first);
+    if case == *query.predicate && case.conjuncts().len() >= net.places.len() {
+        worker.set_share(EXACT_SHARE);
+    }
+    let start = sparse(&net.initial_marking());
     let search = Directed {
         firing,
-        costs: learns.then(|| vec![1.0; twin.len()]), solutions: 0, twin, twins, equation,
+        costs: learns.then(|| vec![1.0; twin.len()]),
+        solutions: 0,
+        twin,
+        twins,
+        equation,
         target: &query.predicate,
         reached: Reached::new(&start, &worker.limits)?,
         depths: vec![0],
         current: Some(0),
         solved_for: start,
         queues: Default::default(),
-        offers: Default::default(), turn: 0,
+        offers: Default::default(),
+        turn: 0,
         rng: Rng::new(6),
     };
     pursue(&worker, &query, Technique::DirectedSearch, search, |_, _, found| found).await.map(drop)
@@ -97,11 +102,11 @@ type Firing = (Reverse<u64>, u32, u32);
 struct Directed<'a> {
     firing: SparseFiring<'a>,
     /// The first transition with the same effect as each, and for such a first one, all with its effect.
-twin: Vec<usize>,
-twins: Vec<Vec<usize>>,
-/// By transition, if it learns them.
-costs: Option<Vec<f64>>,
-solutions: u32,
+    twin: Vec<usize>,
+    twins: Vec<Vec<usize>>,
+    /// By transition, if it learns them.
+    costs: Option<Vec<f64>>,
+    solutions: u32,
     equation: StateEquation,
     target: &'a Predicate,
     reached: Reached,
@@ -111,8 +116,8 @@ solutions: u32,
     solved_for: Sparse,
     queues: [BinaryHeap<Firing>; TOLLS.len()],
     /// How often each transition has been queued at each distance.
-offers: foldhash::HashMap<(u32, u32), u64>,
- turn: usize,
+    offers: foldhash::HashMap<(u32, u32), u64>,
+    turn: usize,
     rng: Rng,
 }
 
@@ -134,30 +139,28 @@ impl Directed<'_> {
         const LONGEST: usize = 256;
         let (mut marking, mut counts) = (self.solved_for.clone(), self.equation.firing_counts());
         let mut distance: f64 = counts.iter().map(|entry| entry.1).sum();
-let stranded = self.stranded(&marking, counts.clone(), work);
-self.solutions += 1;
-if let Some(costs) = &mut self.costs {
-    stranded.iter().for_each(|&(t, n)| costs[t] += 2.0 * n.min(1.0) / f64::from(LESSON));
-    if self.solutions.is_multiple_of(LESSON) {
-        self.equation.set_costs(costs);
-    }
-} else {
-    distance += STRANDED * stranded.iter().map(|entry| entry.1).sum::<f64>();
-}
+        let stranded = self.stranded(&marking, counts.clone(), work);
+        self.solutions += 1;
+        if let Some(costs) = &mut self.costs {
+            stranded.iter().for_each(|&(t, n)| costs[t] += 2.0 * n.min(1.0) / f64::from(LESSON));
+            if self.solutions.is_multiple_of(LESSON) {
+                self.equation.set_costs(costs);
+            }
+        } else {
+            distance += STRANDED * stranded.iter().map(|entry| entry.1).sum::<f64>();
+        }
         for _ in 0..LONGEST {
             let mut free = Vec::new();
             for t in self.firing.candidates(&marking, work) {
                 let at = counts.binary_search_by_key(&self.twin[t], |entry| entry.0).ok();
                 let due = at.map_or(0.0, |at| counts[at].1.min(1.0));
-                let estimate = distance - 1.0
-                    + self.equation.detour(t)
-                    + (1.0 - due) * OFF_PLAN;
+                let estimate = distance - 1.0 + self.equation.detour(t) + (1.0 - due) * OFF_PLAN;
                 let depth = u64::from(self.depths[node as usize]) + 1;
                 let offers = self.offers.entry((t as u32, distance.round() as u32)).or_default();
-*offers += 1;
-for (queue, tolls) in self.queues.iter_mut().zip(TOLLS) {
+                *offers += 1;
+                for (queue, tolls) in self.queues.iter_mut().zip(TOLLS) {
                     let toll = tolls.0 * depth + tolls.1 * *offers;
-let rank = ((UNIT * estimate).round() as u64).saturating_add(toll);
+                    let rank = ((UNIT * estimate).round() as u64).saturating_add(toll);
                     queue.push((Reverse(rank), node, t as u32));
                 }
                 free.extend(at.filter(|_| due > 0.999).map(|at| (t, at)));
@@ -175,24 +178,29 @@ let rank = ((UNIT * estimate).round() as u64).saturating_add(toll);
     }
 
     /// The firings of a solution that stay disabled even if the others take no token away.
-fn stranded(&self, marking: &Sparse, mut left: Vec<(usize, f64)>, work: &mut u64) -> Vec<(usize, f64)> {
-    let transitions = &self.firing.net.transitions;
-    let mut marked: foldhash::HashSet<_> = marking.iter().map(|entry| entry.0).collect();
-    loop {
-        let before = left.len();
-        left.retain(|&(first, _)| {
-            *work += 4 * self.twins[first].len() as u64;
-            let mut twins = self.twins[first].iter().map(|&t| &transitions[t]);
-            let enabled = twins.find(|t| t.pre.iter().all(|arc| marked.contains(&arc.0)));
-            enabled.map(|t| marked.extend(t.post.iter().map(|arc| arc.0))).is_none()
-        });
-        if left.len() == before {
-            return left;
+    fn stranded(
+        &self,
+        marking: &Sparse,
+        mut left: Vec<(usize, f64)>,
+        work: &mut u64,
+    ) -> Vec<(usize, f64)> {
+        let transitions = &self.firing.net.transitions;
+        let mut marked: foldhash::HashSet<_> = marking.iter().map(|entry| entry.0).collect();
+        loop {
+            let before = left.len();
+            left.retain(|&(first, _)| {
+                *work += 4 * self.twins[first].len() as u64;
+                let mut twins = self.twins[first].iter().map(|&t| &transitions[t]);
+                let enabled = twins.find(|t| t.pre.iter().all(|arc| marked.contains(&arc.0)));
+                enabled.map(|t| marked.extend(t.post.iter().map(|arc| arc.0))).is_none()
+            });
+            if left.len() == before {
+                return left;
+            }
         }
     }
-}
 
-fn meets(&self, marking: &Sparse) -> bool {
+    fn meets(&self, marking: &Sparse) -> bool {
         self.target.holds(&|p| count(marking, p))
     }
 

@@ -1,7 +1,7 @@
 //! Every reachable marking, one by one. Where that ends, it settles all but the recurrences.
 
+use super::has_goal;
 use super::tree::Reading;
-use super::{EVEN, has_goal};
 use crate::certificate::net::Part;
 use crate::error::{Error, Result};
 use crate::karp_miller::{Counting, Rules, StateSpace};
@@ -12,10 +12,9 @@ use crate::solve::worker::Worker;
 use crate::solve::{Census, Goal, Technique};
 
 const BY: Technique = Technique::Explicit;
-/// Enumeration is the surest way to a count for up to this many markings, and has most of the time
-/// until then. Past that it will hardly end.
+/// Enumeration is the surest way to a count for up to this many markings. Past that it will hardly
+/// end, and gets the least share.
 const LARGE: usize = 12_000_000;
-const SHARES: [u64; 2] = [EVEN, 1];
 
 /// Whether a count is asked for, and no tree that enumerates anyway.
 pub(super) fn is_wanted(problem: &Problem) -> bool {
@@ -49,9 +48,9 @@ async fn enumerate(worker: &Worker<'_>, counts: bool) -> Result<()> {
     loop {
         match limits.install(|| counting.advance(worker.allowance(), limits))?? {
             StateSpace::Growing(work) => {
-                if counts {
-                    let is_large = counting.branches().len() > LARGE || worker.problem.shared.diagram.exceeds(LARGE);
-worker.set_share(SHARES[usize::from(is_large)]);
+                if counting.branches().len() > LARGE || worker.problem.shared.diagram.exceeds(LARGE)
+                {
+                    worker.set_share(1);
                 }
                 worker.spend(work).await?;
                 let facts = worker.facts();

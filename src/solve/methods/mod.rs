@@ -2,6 +2,7 @@
 
 mod backward;
 mod components;
+mod conserving;
 mod count;
 mod covering;
 mod diagram;
@@ -91,20 +92,21 @@ pub(super) static ALL: &[Method] = &[
     method!(ForwardSearch, 4, OneGoal, covering::applies, forward::run),
     method!(BackwardSearch, 6, OneGoal, |_| true, backward::run),
     method!(RandomWalk, 4, AllGoals, is_plain, walk::random),
-    method!(Topological, 12, AllGoals, pairs::applies, pairs::run),
+    method!(Topological, 24, AllGoals, pairs::applies, pairs::run),
+    method!(Topological, 16, AllGoals, conserving::applies, conserving::run),
     method!(CaseAnalysis, 8, AllGoals, |_| true, refute::run),
     method!(DirectedSearch, 4, AllGoals, is_plain, walk::chase),
     method!(ParikhWalk, 3, AllGoals, is_plain, walk::guided),
     method!(LatticePoints, 64, AllGoals, count::polytope::applies, count::polytope::run),
     method!(ReductionEquations, 32, Every, count::equations::applies, count::equations::run),
-    method!(StubbornSets, 8, OneGoal, stubborn_search::applies, stubborn_search::run),
+    method!(StubbornSets, 6, OneGoal, stubborn_search::applies, stubborn_search::run),
     method!(StubbornSets, 12, Every, components::applies, components::run),
     method!(DecisionDiagrams, 4, AllGoals, diagram::applies, diagram::run),
     method!(CoverabilityTree, 4, AllGoals, tree::applies, tree::run),
     method!(Explicit, 4, OneGoal, explore::applies, explore::run),
     method!(StateEquation, 4, AllGoals, simplify::applies, simplify::run),
-    method!(DirectedSearch, 3, OneGoal, directed::applies, directed::wary),
-    method!(DirectedSearch, 3, OneGoal, directed::applies, directed::learning),
+    method!(DirectedSearch, 2, OneGoal, directed::applies, directed::wary),
+    method!(DirectedSearch, 1, OneGoal, directed::applies, directed::learning),
     method!(RandomWalk, 3, AllGoals, is_plain, walk::scouting),
     method!(BestFirstSearch, 4, AllGoals, is_plain, walk::novel),
     method!(RandomWalk, 4, AllGoals, |problem| problem.class != Class::Plain, walk::general),

@@ -184,10 +184,10 @@ impl<'a> Splitter<'_, 'a> {
         if left <= worth && !queries.is_empty() {
             let child = self.child(reduction, &queries, Role::Whole);
             // The user's choice of methods may suit only the kind of net that was read.
-let problem = &self.worker.problem;
-if problem.settings.only.is_empty() || child.class == problem.class {
-queries.iter().for_each(|query| self.worker.facts().delegate(query.goal));
-}
+            let problem = &self.worker.problem;
+            if problem.settings.only.is_empty() || child.class == problem.class {
+                queries.iter().for_each(|query| self.worker.facts().delegate(query.goal));
+            }
             self.focuses.drain(..).for_each(|(_, focus)| focus.retire());
             self.worker.start(child);
         }

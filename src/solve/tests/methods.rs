@@ -10,8 +10,8 @@ use crate::input::mutate::cases;
 use crate::solve::methods::{self, Method};
 use crate::solve::problem::Problem;
 use crate::solve::{
-    Effort, Evidence, Facts, Fate, Goal, Goals, Recurrence, Settings, Sum, Technique, Wanted, end_of,
-    schedule,
+    Effort, Evidence, Facts, Fate, Goal, Goals, Recurrence, Settings, Sum, Technique, Wanted,
+    end_of, schedule,
 };
 
 const KINDS: [Kind; 8] = [
@@ -206,8 +206,8 @@ fn together_the_methods_settle_every_goal_of_a_small_state_space() {
         let facts = run(net, goals, methods::ALL, evidence, work, &Limits::new().threads(threads));
         judge(net, goals, &facts, literal, context);
         // The goals that only serve a recurrence may outlast it.
-let is_asked = |goal| goals.recurrences.is_empty() || matches!(goal, Goal::Recur(_));
-assert!(!is_exact || !facts.unsettled_goals().any(is_asked), "{context}");
+        let is_asked = |goal| goals.recurrences.is_empty() || matches!(goal, Goal::Recur(_));
+        assert!(!is_exact || !facts.unsettled_goals().any(is_asked), "{context}");
         settled += usize::from(is_exact);
     });
     assert!(settled > 800, "{settled}");

@@ -33,9 +33,9 @@ const ROUGH_SHARE: u64 = 3;
 pub(super) async fn run(worker: Worker<'_>) -> Result<()> {
     while let Some((query, target)) = next_target(&worker.problem) {
         if !query.predicate.is_monotone() {
-worker.set_share(ROUGH_SHARE);
-}
-let search = Backward::new(&worker, &target)?;
+            worker.set_share(ROUGH_SHARE);
+        }
+        let search = Backward::new(&worker, &target)?;
         if !pursue(&worker, &query, Technique::BackwardSearch, search, toward_cover).await? {
             break;
         }

@@ -13,6 +13,8 @@ const QUESTION: u64 = 3_000_000;
 const FIRST_CREDIT: u64 = 10_000_000;
 const REWARD: u64 = 1_000_000;
 const PAIRS_SLICE: u64 = 50_000;
+/// With more places, looking for traps after each question costs more than they prune.
+const MOST_FOR_TRAPS: usize = 64;
 
 pub(super) struct Pruning<'a, 'p> {
     worker: &'a Worker<'p>,
@@ -36,7 +38,10 @@ impl<'a, 'p> Pruning<'a, 'p> {
         let is_known = worker.problem.shared.pairs.get().is_some();
         let mut pruning = Self {
             worker,
-            equation: worker.equation(),
+            equation: match net.places.len() <= MOST_FOR_TRAPS {
+                true => worker.equation().with_traps(net),
+                false => worker.equation(),
+            },
             invariants: Vec::new(),
             inherited: inherited.len(),
             weights: vec![Vec::new(); net.places.len()],

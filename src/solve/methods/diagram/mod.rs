@@ -23,6 +23,9 @@ const LEAST_STEPS: u64 = 2_000;
 const WORK_PER_ARC: u64 = 200;
 /// The share where few other methods can settle the goal, and once the diagram is whole.
 const LARGE_SHARE: u64 = 32;
+/// What walks and invariants have not settled with this much work they seldom do, so from then on a
+/// diagram has this share.
+const LATE: (u64, u64) = (200_000_000, 16);
 
 /// The race that the method's instances run together, one on each thread.
 #[derive(Default)]
@@ -51,7 +54,8 @@ pub(super) fn applies(problem: &Problem) -> bool {
 
 pub(super) async fn run(worker: Worker<'_>) -> crate::Result<()> {
     let shared = &worker.problem.shared.diagram;
-    if has_goal(&worker.problem, |goal| matches!(goal, Goal::Count | Goal::Cover)) {
+    let is_needed = has_goal(&worker.problem, |goal| matches!(goal, Goal::Count | Goal::Cover));
+    if is_needed {
         worker.set_share(LARGE_SHARE);
     }
     let arcs: usize = worker.net().transitions.iter().map(|t| t.pre.len() + t.post.len()).sum();
@@ -65,8 +69,13 @@ pub(super) async fn run(worker: Worker<'_>) -> crate::Result<()> {
         })
     };
     let is_wanted = |facts: &Facts| !facts.is_unbounded() && !shared.is_over.load(Relaxed);
-    let advance = |budget: &mut Budget| entry.1.advance(&entry.0, budget).inspect_err(|_| shared.hear_of(&entry.1));
-let found = finish(&worker, is_wanted, advance).await?;
+    let advance = |budget: &mut Budget| {
+        if !is_needed && worker.problem.spent.load(Relaxed) > LATE.0 {
+            worker.set_share(LATE.1);
+        }
+        entry.1.advance(&entry.0, budget).inspect_err(|_| shared.hear_of(&entry.1))
+    };
+    let found = finish(&worker, is_wanted, advance).await?;
     drop(entry);
     if let Some((markings, exploration)) = found.filter(|_| !shared.is_over.swap(true, Relaxed)) {
         worker.set_share(LARGE_SHARE);

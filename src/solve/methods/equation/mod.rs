@@ -4,10 +4,12 @@
 //! Each dead transition tightens the equation, so the questions are asked again for as long as
 //! transitions die. A solution that refutes nothing is tried as a run, and left as a guide for walks.
 
+mod conclusions;
 mod realise;
 
 use std::collections::VecDeque;
 
+pub(super) use conclusions::Conclusions;
 pub(super) use realise::follow;
 
 use crate::error::Result;
@@ -56,11 +58,8 @@ impl Equation {
 
 pub(super) async fn run(worker: Worker<'_>) -> Result<()> {
     let equation = Equation::new(worker.equation().with_traps(worker.net()));
-    let mut sums_of = vec![Vec::new(); worker.net().places.len()];
-    for (index, sum) in worker.facts().sums.iter().enumerate() {
-        sum.places.iter().take(1).for_each(|&place| sums_of[place].push(index));
-    }
-    let mut asker = Asker { worker: &worker, equation, sums_of, work: 0 };
+    let conclusions = Conclusions::new(&worker, BY);
+    let mut asker = Asker { worker: &worker, equation, conclusions, work: 0 };
     loop {
         let (dead, mut agenda) = {
             let facts = worker.facts();
@@ -105,8 +104,7 @@ fn is_open(question: Question, facts: &Facts) -> bool {
 struct Asker<'w, 'a> {
     worker: &'w Worker<'a>,
     equation: Equation,
-    /// The sums that each place is the first of.
-    sums_of: Vec<Vec<usize>>,
+    conclusions: Conclusions<'w, 'a>,
     work: u64,
 }
 
@@ -198,26 +196,7 @@ impl Asker<'_, '_> {
         Ok(is_cut_short && is_open(question, &self.worker.facts()))
     }
 
-    /// Draws every conclusion from an invariant, not only the one that it was found for.
     fn exploit(&mut self, proof: &Invariant, is_needed: bool) {
-        let (net, takers) = (self.worker.net(), &self.worker.problem.adjacency().takers);
-        let (mut dead, mut bounds, mut facts) = (Vec::new(), Vec::new(), self.worker.facts());
-        for &(place, _) in &proof.weights {
-            let open =
-                takers[place].iter().map(|arc| arc.0).filter(|&t| facts.firing[t] == Fate::Open);
-            dead.extend(open.filter(|&t| proof.excludes(&net.transitions[t].pre)));
-            for &sum in &self.sums_of[place] {
-                let most = proof.most(&facts.sums[sum].unit_weights());
-                bounds.extend(
-                    most.filter(|&most| facts.would_narrow(sum, most)).map(|most| (sum, most)),
-                );
-            }
-            self.work += 8 + 4 * takers[place].len() as u64;
-        }
-        if is_needed || !dead.is_empty() || !bounds.is_empty() {
-            facts.share(proof);
-            dead.into_iter().for_each(|t| facts.rule_out(t, BY));
-            bounds.into_iter().for_each(|(sum, most)| facts.cap(sum, most, BY));
-        }
+        self.work += self.conclusions.draw(proof, is_needed);
     }
 }

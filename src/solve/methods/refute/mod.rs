@@ -2,7 +2,8 @@
 //!
 //! This is DPLL(T) (Nieuwenhuis, Oliveras and Tinelli, 2006), led by the solution of the linear
 //! program: a disjunction is split only if that solution misses it. A solution that meets the
-//! predicate is cut off if it is fractional, has an impossible parity or draws on an empty siphon.
+//! predicate is cut off if it marks a forbidden pair of places, is fractional, has an impossible
+//! parity or draws on an empty siphon.
 //! One that survives is tried as a run, and left as a guide for walks.
 //!
 //! Invariant: every nogood holds in every reachable marking, whatever is asked.
@@ -13,11 +14,14 @@ mod proof;
 
 use std::collections::BTreeMap;
 
+use super::covering::next_query;
 use super::equation::{Equation, follow};
+use super::pairs::Pairs;
 use crate::certificate::net::{Literal, Reason};
 use crate::error::Result;
 use crate::linear::{Cut, Verdict};
 use crate::net::{Class, Comparison, Predicate};
+use crate::solve::problem::Role;
 use crate::solve::query::Query;
 use crate::solve::worker::Worker;
 use crate::solve::{Goal, Technique};
@@ -33,9 +37,15 @@ const FIRST_CUTS: usize = 16;
 const MOST_ATTEMPTS: u32 = 9;
 /// The most goals that keep their clauses between visits.
 const MOST_KEPT: usize = 64;
+/// The share for a lone goal that is not upward-closed, which little else can refute.
+const LONE_SHARE: u64 = 40;
 
 pub(super) async fn run(worker: Worker<'_>) -> Result<()> {
     let mut equation = Equation::new(worker.equation().with_traps(worker.net()));
+    let is_exact = next_query(&worker.problem).is_some_and(|query| !query.predicate.is_monotone());
+    if is_exact && worker.problem.role == Role::Whole {
+        worker.set_share(LONE_SHARE);
+    }
     let mut visits: BTreeMap<Goal, Visits> = BTreeMap::new();
     loop {
         let has_pairs = || worker.problem.shared.pairs.get().is_some();
@@ -143,14 +153,15 @@ struct Search {
     formula: Formula,
     root: Literal,
     cuts: usize,
-    log: Option<Log>, is_covering: bool,
+    log: Option<Log>,
+    is_covering: bool,
     charged: u64,
 }
 
 impl Search {
     fn new(worker: &Worker, predicate: &Predicate) -> Self {
-let log = worker.facts().certifies().then(Log::default);
-let is_covering = log.is_some() && super::covering::applies(&worker.problem);
+        let log = worker.facts().certifies().then(Log::default);
+        let is_covering = log.is_some() && super::covering::applies(&worker.problem);
         let mut formula = Formula::new();
         let root = formula.intern(predicate);
         formula.clauses.work += 100 * formula.len() as u64;
@@ -201,6 +212,10 @@ let is_covering = log.is_some() && super::covering::applies(&worker.problem);
             return Ok(None);
         }
         let case = self.formula.case(self.root, &counts);
+        if let Some(literal) = self.pair_to_decide(worker, equation) {
+            self.formula.clauses.decide(literal);
+            return Ok(None);
+        }
         if self.cuts < FIRST_CUTS << attempt
             && let Some((cut, reason)) = self.cut(worker, equation, &case)
         {
@@ -221,12 +236,31 @@ let is_covering = log.is_some() && super::covering::applies(&worker.problem);
         is_stuck.then_some(Outcome::Stuck)
     }
 
+    fn pairs<'w>(&self, worker: &'w Worker) -> Option<&'w Pairs> {
+        // For one upward-closed target, the backward search gives far smaller evidence.
+        let has_evidence = || super::pairs::applies(&worker.problem) && !self.is_covering;
+        worker.problem.shared.pairs.get().filter(|_| self.log.is_none() || has_evidence())
+    }
+
+    /// A place of a forbidden pair that the solution marks. Once both are decided, they clash.
+    fn pair_to_decide(&mut self, worker: &Worker, equation: &Equation) -> Option<Literal> {
+        let pairs = self.pairs(worker)?;
+        let counts =
+            (0..worker.net().places.len()).map(|p| (equation.inner.value(p) - 1e-4).ceil() as u64);
+        let marked = Vec::from_iter(counts.enumerate().filter(|entry| entry.1 > 0));
+        self.formula.clauses.work += (worker.net().places.len() + marked.len().pow(2) / 2) as u64;
+        let obstacle = pairs.obstacle(&marked)?;
+        obstacle.into_iter().find_map(|(place, tokens)| {
+            let literal = self
+                .formula
+                .atom(&Comparison { weights: vec![(place, 1)], at_least: tokens.into() });
+            self.formula.clauses.value(literal).is_none().then_some(literal)
+        })
+    }
+
     /// True literals that ask for tokens which are never there together.
     fn forbidden_pair(&mut self, worker: &Worker) -> Option<Vec<Literal>> {
-        let pairs = worker.problem.shared.pairs.get();
-        // For one upward-closed target, the backward search gives far smaller evidence.
-let has_evidence = || super::pairs::applies(&worker.problem) && !self.is_covering;
-let pairs = pairs.filter(|_| self.log.is_none() || has_evidence())?;
+        let pairs = self.pairs(worker)?;
         let (literals, asserted) = self.formula.asserted();
         let mut marked = BTreeMap::new();
         for (literal, atom) in literals.into_iter().zip(asserted) {

@@ -57,6 +57,9 @@ pub(super) async fn run(worker: Worker<'_>) -> Result<()> {
     while let Some(work) = limits.install(|| search.advance(worker.allowance(), limits))? {
         let read =
             search.branches().map_or(Ok(0), |(branches, start)| reading.news(branches, start))?;
+        if search.is_enumerating() && worker.problem.shared.diagram.exceeds(WHOLE_NODES) {
+            worker.set_share(1);
+        }
         worker.spend(work + read).await?;
     }
     let tree = limits
@@ -89,8 +92,8 @@ async fn grow(worker: &Worker<'_>) -> Result<()> {
         }
         let is_large = branches.len() > WHOLE_NODES;
         let seems_large = is_large
-|| search.is_enumerating() && worker.problem.shared.diagram.exceeds(WHOLE_NODES);
-worker.set_share(SHARES[if seems_large { 2 } else { usize::from(spent > HEAD_START) }]);
+            || search.is_enumerating() && worker.problem.shared.diagram.exceeds(WHOLE_NODES);
+        worker.set_share(SHARES[if seems_large { 2 } else { usize::from(spent > HEAD_START) }]);
         ending = reading.news(branches, start).map(drop);
         if let Err(limit) = worker.spend(work).await {
             (stop, ending) = (limit, Err(limit.into()));

@@ -69,7 +69,7 @@ impl Walk {
             while walker.game.work < end {
                 let style = this.draw_style();
                 let until = end + 3 * worker.allowance();
-                let started = this.start(&mut walker, worker);
+                let started = this.start(&mut walker, until, worker);
                 let walked =
                     started.and_then(|()| this.walk(&mut walker, style, until, &worker.limits));
                 walker.report(worker).and(walked)?;
@@ -99,10 +99,10 @@ impl Walk {
     }
 
     /// Starts afresh, or near the end of the best run for some sum.
-    fn start(&mut self, walker: &mut Walker, worker: &Worker) -> Result<(), Stop> {
+    fn start(&mut self, walker: &mut Walker, until: u64, worker: &Worker) -> Result<(), Stop> {
         let limits = &worker.limits;
         if self.scout.is_some() {
-            return self.start_scouting(walker, limits);
+            return self.start_scouting(walker, until, limits);
         }
         match walker.goals.get(self.rng.below(2 * walker.goals.len())) {
             Some(&Goal::Raise(sum)) => {
@@ -119,7 +119,12 @@ impl Walk {
     }
 
     /// Starts from the archive, and at times goes on by plan to transitions that have never fired.
-    fn start_scouting(&mut self, walker: &mut Walker, limits: &Limits) -> Result<(), Stop> {
+    fn start_scouting(
+        &mut self,
+        walker: &mut Walker,
+        until: u64,
+        limits: &Limits,
+    ) -> Result<(), Stop> {
         let (places, transitions) = (walker.game.tokens.len(), self.firings.len());
         walker.archive.take_if(|archive| archive.is_spent(limits));
         let archive = walker.archive.get_or_insert_with(|| Archive::new(places, transitions));
@@ -136,6 +141,7 @@ impl Walk {
             (0..transitions).map(|t| !walker.has_fired(t) && self.rng.below(kept) == 0).collect();
         let mut left = if unfired.contains(&true) { FAILED_PLANS } else { 0 };
         while left > 0
+            && walker.game.work < until
             && let Some(aim) = planner.plan(&mut walker.game, |t| unfired[t])
         {
             limits.check()?;
