@@ -3,7 +3,7 @@
 //! Each round saturates with the transitions and the pumps that are known, and cuts every finite
 //! count down to a cap. So it ends, and all that it finds can be covered. If no maximal marking of
 //! the result is at a cap, then every firing that was cut led below an ω: the set is closed, and
-//! exact. Otherwise the runs to such markings are searched for new pumps. Where they have none, the
+//! exact. Otherwise the runs to such markings are searched for new pumps. Where they have hardly any, the
 //! caps rise, and by Dickson's Lemma a long enough run has one.
 
 use super::budget::{Budget, Halt};
@@ -17,8 +17,8 @@ use crate::linear::{Invariant, widest_sub_invariant};
 use crate::net::{Class, Net};
 use crate::random::Rng;
 
-/// The least that a place with one token does not reach.
-const FIRST_CAP: u32 = 2;
+/// A round that only tells empty places from marked ones is quick, and shows most pumps.
+const FIRST_CAP: u32 = 1;
 /// The runs that are searched for each place at its cap, at most, in one round.
 const RUNS_PER_PLACE: usize = 8;
 /// Walks end when they have taken this many steps for each place without finding a pump, or this
@@ -102,7 +102,8 @@ impl Covering {
             if let Some(Lesson { covered, exploration, capped, pumps_before, .. }) =
                 self.lesson.take()
             {
-                if self.pumps.all.len() == pumps_before {
+                // A pump or two more seldom change the set, and a round costs as much anyway.
+                if 32 * self.pumps.all.len() <= 33 * pumps_before {
                     self.raise_caps(net, &capped, budget)?;
                 }
                 let earlier = (covered, exploration);
