@@ -123,9 +123,9 @@ pub(crate) fn analyse_watched(
     if options.is_symbolic {
         return symbolic::analyse(own, net, goals, settings, limits);
     }
-    let is_accelerated = net.class() <= Class::StronglyIncreasing;
+    let patience = (net.class() > Class::StronglyIncreasing).then(|| Effort::patient(net, limits));
     let watch = |facts: &mut Facts| {
-        let effort = effort(facts, settings.max_nodes.is_some(), is_accelerated, limits);
+        let effort = effort(facts, settings.max_nodes.is_some(), patience);
         announce(Sketch::of_facts(own, facts, effort != Effort::ENOUGH && facts.is_tree_slow));
         effort
     };
@@ -149,7 +149,9 @@ pub(crate) fn analyse_watched(
     Ok(analysis)
 }
 
-fn effort(facts: &mut Facts, has_max_nodes: bool, is_accelerated: bool, limits: &Limits) -> Effort {
+/// `patience` is for a net that allows no acceleration.
+fn effort(facts: &mut Facts, has_max_nodes: bool, patience: Option<Effort>) -> Effort {
+    let is_accelerated = patience.is_none();
     let stop = match &facts.tree {
         None if facts.is_unsettled(Goal::Tree) => return Effort::Unlimited,
         None => return Effort::ENOUGH,
@@ -167,8 +169,7 @@ fn effort(facts: &mut Facts, has_max_nodes: bool, is_accelerated: bool, limits: 
     match () {
         () if stop.is_none() || is_known && !facts.is_unsettled(Goal::Cover) => Effort::ENOUGH,
         () if is_cut_short => Effort::AtMost(AFTER_MAX_NODES),
-        () if !is_accelerated => Effort::patient(limits),
-        () => Effort::Unlimited,
+        () => patience.unwrap_or(Effort::Unlimited),
     }
 }
 

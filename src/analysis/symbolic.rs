@@ -31,7 +31,7 @@ pub(super) fn analyse(
         if facts.is_unbounded() {
             facts.withdraw(Goal::Count);
         }
-        if net.class() == Class::Plain { Effort::Unlimited } else { Effort::patient(limits) }
+        if net.class() == Class::Plain { Effort::Unlimited } else { Effort::patient(net, limits) }
     };
     let mut solution =
         solve::solve(net, Goals { tree: false, ..goals }, &settings, limits, &watch)?;

@@ -252,15 +252,13 @@ impl Saturation {
         let new = |level: usize, node: Node| {
             numbers[level].get(node as usize).copied().unwrap_or(ANYWHERE)
         };
-        for level in 1..=forest.height() {
+        for (level, marks) in marks.iter().enumerate().skip(1) {
             let renumbered =
                 |[node, tail, within]: [u32; 3]| [new(level, node), tail, new(level, within)];
             let mut kept: Vec<_> = std::mem::take(&mut self.images[level])
                 .entries()
                 .filter(|(call, image)| {
-                    [call[0], call[2], *image]
-                        .iter()
-                        .all(|&n| n == EMPTY || is_kept(&marks[level], n))
+                    [call[0], call[2], *image].iter().all(|&n| n == EMPTY || is_kept(marks, n))
                 })
                 .collect();
             // In the order of their slots they would all crowd into the start of a smaller table.

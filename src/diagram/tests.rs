@@ -37,11 +37,11 @@ fn maximal<'a>(all: impl Iterator<Item = &'a Marking> + Clone) -> BTreeSet<Marki
 fn graph(net: &Net) -> Option<Graph> {
     let (mut graph, mut open) = (Graph::new(), vec![net.initial_marking()]);
     while let Some(marking) = open.pop() {
-        if !graph.contains_key(&marking) {
-            let fire = |t| Some((t, net.fire(t, &marking).unwrap()?));
+        if let std::collections::btree_map::Entry::Vacant(entry) = graph.entry(marking) {
+            let fire = |t| Some((t, net.fire(t, entry.key()).unwrap()?));
             let firings: Vec<_> = (0..net.transitions.len()).filter_map(fire).collect();
             open.extend(firings.iter().map(|firing| firing.1.clone()));
-            graph.insert(marking, firings);
+            entry.insert(firings);
         }
         (graph.len() <= 300).then_some(())?;
     }

@@ -31,11 +31,11 @@ pub(super) fn run(net: &Net, options: &Options, limits: &Limits) -> Result<Tree>
     let rules = Rules::new(&searched);
     let mut search = Search::new(&rules, options.max_nodes);
     match options.construction {
-        Construction::Graph => search.engine = Engine::Ended(search.graph(limits)),
+        Construction::Graph => search.engine = Engine::Ended(search.graph(limits).into()),
         Construction::Full if search.is_accelerated => {
             let mut growth = Growth::new(&searched, search.max_nodes);
             let ended = full::grow(&mut growth, &rules, limits);
-            search.engine = Engine::Ended(with_maximal_nodes(growth.store, ended, limits));
+            search.engine = Engine::Ended(with_maximal_nodes(growth.store, ended, limits).into());
         }
         _ => drop(search.advance(u64::MAX, limits)),
     }
@@ -89,7 +89,7 @@ enum Engine<'a> {
     Enumerating(Box<Enumeration<'a>>),
     Subsuming(Box<Pruned<'a>>),
     Exploring(Box<Frontier<'a>>),
-    Ended(Grown),
+    Ended(Box<Grown>),
 }
 
 impl<'a> Search<'a> {
@@ -164,11 +164,11 @@ impl<'a> Search<'a> {
     pub fn finish(mut self, places: usize, stop: Stop, limits: &Limits) -> Result<Tree> {
         loop {
             match self.engine {
-                Engine::Ended(Grown { maximal: Err(halt @ Halt::Overflow(_)), .. }) => {
-                    return Err(halt.into_error(self.rules.net));
-                }
                 Engine::Ended(grown) => {
-                    return Ok(Tree::new(grown, places, self.is_accelerated, limits));
+                    return match grown.maximal {
+                        Err(halt @ Halt::Overflow(_)) => Err(halt.into_error(self.rules.net)),
+                        _ => Ok(Tree::new(*grown, places, self.is_accelerated, limits)),
+                    };
                 }
                 Engine::Idle => self.subsume(),
                 _ => self.end(Err(stop.into()), limits),
@@ -198,7 +198,7 @@ impl<'a> Search<'a> {
     fn end(&mut self, ended: std::result::Result<(), Halt>, limits: &Limits) {
         let grown = match std::mem::replace(&mut self.engine, Engine::Idle) {
             Engine::Idle => None,
-            Engine::Ended(grown) => Some(grown),
+            Engine::Ended(grown) => Some(*grown),
             Engine::Enumerating(enumeration) => {
                 let stop = if let Err(Halt::Stop(stop)) = ended { stop } else { Stop::Interrupted };
                 enumeration.finish(stop, limits)
@@ -213,7 +213,7 @@ impl<'a> Search<'a> {
             }
         };
         match grown {
-            Some(grown) => self.engine = Engine::Ended(grown),
+            Some(grown) => self.engine = Engine::Ended(grown.into()),
             None => self.subsume(),
         }
     }

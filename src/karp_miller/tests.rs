@@ -160,7 +160,10 @@ fn resets_and_inhibitors_are_explored_exactly_or_not_at_all() {
             build(&net, &Options::default().construction(construction).max_nodes(60), &limits);
         match reference::reachable(&net, 61) {
             Some((markings, _)) => assert_agrees(&net, &tree.unwrap(), &markings, &limits),
-            None => assert!(tree.is_err() || tree.unwrap().is_bounded().is_none()),
+            None => match tree {
+                Ok(tree) => assert_eq!((tree.stop(), tree.is_bounded()), (Some(Stop::Nodes), None)),
+                Err(error) => assert_eq!(error.kind(), crate::ErrorKind::Overflow),
+            },
         }
     }
 }
@@ -314,7 +317,7 @@ fn acceleration_uses_every_ancestor() {
 }
 
 #[test]
-fn a_deep_branch_needs_no_deep_stack_and_no_quadratic_time() {
+fn a_deep_branch_needs_no_deep_stack() {
     let net = spec(
         "vars a b c rules a >= 1 -> a' = a - 1, b' = b + 1; b >= 100000 -> c' = c + 1; init a = 100000, b = 0, c = 0",
     );

@@ -245,7 +245,8 @@ mod tests {
         ];
         for (mistake, cause) in mistakes {
             let mut builder = Builder::new("");
-            (builder.place("p", 2), builder.transition("p"));
+            builder.place("p", 2);
+            builder.transition("p");
             mistake(&mut builder);
             assert!(builder.build().unwrap_err().message().contains(cause), "{cause}");
         }

@@ -81,7 +81,7 @@ impl<'a> Names<'a> {
         let mut pairs = text.char_indices().zip(text.chars().skip(1).chain([' ']));
         let within = pairs.by_ref().take_while(|((at, _), _)| *at < self.longest + 2);
         let ends = within
-            .filter(|&((_, c), next)| !c.is_whitespace() && !(is_in_name(c) && is_in_name(next)));
+            .filter(|&((_, c), next)| !(c.is_whitespace() || is_in_name(c) && is_in_name(next)));
         ends.map(|((at, c), _)| at + c.len_utf8()).filter(|&end| self.is_known(&text[..end])).last()
     }
 

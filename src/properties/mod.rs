@@ -136,7 +136,7 @@ pub(crate) fn decide_with(
         withdraw_decided(facts, holds);
         match () {
             () if !holds.contains(&None) => Effort::ENOUGH,
-            () if holds[Property::Bounded as usize] == Some(false) => Effort::patient(limits),
+            () if holds[Property::Bounded as usize] == Some(false) => Effort::patient(net, limits),
             () => Effort::Unlimited,
         }
     };

@@ -74,9 +74,15 @@ pub(crate) enum Effort {
 impl Effort {
     pub const ENOUGH: Self = Self::AtMost(0);
 
-    /// For goals on which no method need end: the time that the user gave, or else a few seconds.
-    pub fn patient(limits: &Limits) -> Self {
-        if limits.remaining().is_some() { Self::Unlimited } else { Self::AtMost(1_000_000_000) }
+    /// For goals on which no method need end: the time that the user gave, or else a few seconds,
+    /// and a moment for a net that fits on a page.
+    pub fn patient(net: &Net, limits: &Limits) -> Self {
+        let nodes = (net.places.len() + net.transitions.len()).clamp(10, 100) as u64;
+        if limits.remaining().is_some() {
+            Self::Unlimited
+        } else {
+            Self::AtMost(nodes * 10_000_000)
+        }
     }
 }
 

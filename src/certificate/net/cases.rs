@@ -17,12 +17,14 @@ use crate::net::{Comparison, Predicate};
 
 /// A weighted sum of places.
 type Weights = [(usize, i128)];
+/// The least counts of an upward-closed set.
+type Least = [(usize, u64)];
 
 /// What the parts before a case analysis have shown.
 pub(super) struct Premises<'a> {
     pub earlier: &'a [Part],
     /// Whether no reachable marking covers this one.
-    pub excludes: &'a dyn Fn(&[(usize, u64)]) -> bool,
+    pub excludes: &'a dyn Fn(&Least) -> bool,
     /// The value that a sum starts with, and a divisor of all that changes it.
     pub lattice: &'a dyn Fn(&Weights) -> Checked<(BigInt, BigInt)>,
 }

@@ -60,7 +60,8 @@ impl Springs {
             };
         (0..self.edges.len()).for_each(|edge| count(edge, 1, order, &position, &mut opening));
         let mut has_fallen = false;
-        for vertex in order.to_vec() {
+        let vertices = order.to_vec();
+        for vertex in vertices {
             let from = position[vertex];
             let (first, last) = (from.saturating_sub(REACH), (from + REACH).min(order.len() - 1));
             slope[first..=last].fill(0);

@@ -7,6 +7,7 @@ use std::cell::LazyCell;
 
 use super::{MOST_DEPTH, fireable};
 use crate::input::lexer::{Kind, Lexer, Syntax, Token, is_in_name, span};
+use crate::input::suggest::hint;
 use crate::input::{Fault, Parsed};
 use crate::net::{Names, Net, Predicate};
 
@@ -329,6 +330,10 @@ impl<'a> Parser<'a> {
             self.depth -= 1;
             return self.lexer.expect(")").map(|()| value);
         }
+        let keyword = hint(next.text, ["deadlock", "fireable"]);
+        if length == 0 && !keyword.is_empty() {
+            return Err(next.fault(format!("the net has no place '{}'{keyword}", next.text)));
+        }
         let places = name(&mut self.lexer, self.text, &self.places, "a place, a number or '('")?;
         Ok(Value::Number(Linear { terms: places.map(|p| (p, 1)).collect(), constant: 0 }))
     }
@@ -404,7 +409,8 @@ mod tests {
 
     #[test]
     fn a_formula_means_what_its_literal_reading_does() {
-        let formulas: [(_, fn(&[i64]) -> bool); 11] = [
+        type Meaning = fn(&[i64]) -> bool;
+        let formulas: [(_, Meaning); 11] = [
             ("2*a + b >= 4", |m| 2 * m[0] + m[1] >= 4),
             ("a - b = 1 or a-b > 2", |m| m[0] - m[1] == 1 || m[2] > 2),
             ("not not >= 1 and 'in stock' != int[]", |m| m[3] < 1 && m[5] != m[4]),

@@ -11,6 +11,7 @@ use crate::limits::Stop;
 use crate::net::{Group, Net};
 use crate::properties::{Invariant, Property, Reason, Row, Table};
 use crate::report::evidence::{Rows, Wording};
+use crate::report::km_tree::why;
 use crate::report::text::{counted, listed, quoted};
 
 /// How many invariants of each kind, and how many dead transitions, the text lists.
@@ -54,10 +55,10 @@ impl Table {
             Reason::By(by) => {
                 format!("{}, by {}", MEANINGS[at][usize::from(*holds != Some(true))], by.phrase())
             }
-            Reason::Pump(places) => {
-                let steps = run.as_ref().map_or(String::new(), |run| wording.steps(&run.0.steps));
-                format!("{steps} fills {} without end", wording.places(places))
-            }
+            Reason::Pump(places) => match run {
+                Some(run) => why::pump(net, places, &run.0),
+                None => format!("{} has no bound", wording.places(places)),
+            },
             Reason::Crowded(place) if net.folding.is_some() => {
                 format!("{} can hold two tokens", label(&net.user_places()[*place]))
             }

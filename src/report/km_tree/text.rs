@@ -5,6 +5,7 @@ use std::ops::RangeInclusive;
 
 use super::{Report, why};
 use crate::karp_miller::Construction;
+use crate::limits::Stop;
 use crate::net::Net;
 use crate::order::Count;
 use crate::report::bounds::{self, row};
@@ -58,8 +59,13 @@ impl Report<'_> {
         labels
             .zip(why::lines(net, analysis))
             .try_for_each(|(label, line)| row(out, label, line))?;
-        if let Some(stop) = self.stop {
-            row(out, "incomplete", format_args!("stopped by {stop}"))?;
+        let is_endless = !self.tree.is_accelerated() && analysis.is_bounded() == Some(false);
+        match self.stop {
+            Some(Stop::Nodes) if is_endless => {
+                row(out, "incomplete", "without acceleration, no tree of an unbounded net ends")?
+            }
+            Some(stop) => row(out, "incomplete", format_args!("stopped by {stop}"))?,
+            None => {}
         }
         write_place_bounds(out, analysis.place_intervals(), &places)?;
         let transitions = net.transition_labels();

@@ -23,14 +23,25 @@ pub(in crate::report) fn lines(net: &Net, analysis: &Analysis) -> Vec<String> {
     if analysis.is_bounded() == Some(true) {
         return invariants(net);
     }
-    let words = Words::new(net);
+    let (words, mut lines) = (Words::new(net), Vec::new());
     let told = |pump: &Pump| words.pump(pump.places(), &rolled(&pump.run().0));
-    let mut lines: Vec<_> = analysis.pumps().iter().take(MOST_LINES + 1).flat_map(told).collect();
-    if lines.len() > MOST_LINES {
+    // A pump that goes on from the one before it is told from there on.
+    let mut before = Vec::new();
+    for clauses in analysis.pumps().iter().take(4 * MOST_LINES).map(told) {
+        let is_sequel = clauses.starts_with(&before);
+        lines.extend_from_slice(&clauses[if is_sequel { before.len() } else { 0 }..]);
+        before = clauses;
+    }
+    if lines.len() > MOST_LINES || analysis.pumps().len() > 4 * MOST_LINES {
         lines.truncate(MOST_LINES);
         lines.push("and so on; --json has every pump".into());
     }
     lines
+}
+
+/// One pump in a line.
+pub(in crate::report) fn pump(net: &Net, places: &[usize], run: &Run) -> String {
+    Words::new(net).pump(places, &rolled(run)).join("; ")
 }
 
 fn invariants(net: &Net) -> Vec<String> {

@@ -22,7 +22,7 @@ const MOST_SEARCHES: usize = 8;
 
 enum Search {
     Select(Selection),
-    Recur(Recurring),
+    Recur(Box<Recurring>),
     Cover(Maximal),
 }
 
@@ -132,12 +132,12 @@ fn start(worker: &Worker, goal: Goal, markings: &Markings) -> Result<Option<Sear
             let recurrence = worker.facts().losses[recurrence].0.clone();
             match recurrence {
                 Recurrence::Home(home) => {
-                    select(&home).map(|home| Search::Recur(Recurring::home(net, home)))
+                    select(&home).map(|home| Search::Recur(Recurring::home(net, home).into()))
                 }
                 Recurrence::Live => {
                     let groups =
                         worker.facts().groups.iter().map(|group| group.0.clone()).collect();
-                    Some(Search::Recur(Recurring::live(net, markings, groups)))
+                    Some(Search::Recur(Recurring::live(net, markings, groups).into()))
                 }
             }
         }
