@@ -117,7 +117,7 @@ impl Error {
     pub(crate) fn in_argument(mut self, what: &str) -> Self {
         if !matches!(self.0.kind, ErrorKind::Stopped(_)) {
             self.0.message = format!("in {what}: {}", self.0.message);
-            (self.0.kind, self.0.line, self.0.column) = (ErrorKind::Usage, None, None);
+            (self.0.kind, self.0.line) = (ErrorKind::Usage, None);
         }
         self
     }

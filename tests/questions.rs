@@ -173,7 +173,7 @@ fn an_inhibitor_arc_elsewhere_hides_no_pump() {
 
 #[test]
 fn a_net_far_past_enumeration_gets_every_answer() {
-    let tree = run_with_input("km-tree", &["-", "--json"], ODD).json();
+    let tree = run_with_input("km-tree", &["-", "--json", "--timeout", "60"], ODD).json();
     assert_eq!((&tree["status"], &tree["tree"]["complete"]), (&json!("complete"), &json!(false)));
     assert_eq!(tree["place_bounds"], json!({"a": 1_000_001, "b": 1_000_001, "c": 1_000_000}));
     // With c = 2k, a + b has 1,000,002 − 2k ways.

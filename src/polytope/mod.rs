@@ -20,8 +20,7 @@ use crate::limits::{Limits, Stop};
 use crate::net::{Class, Net};
 use descent::Outcome;
 use search::Region;
-use system::{Firing, System};
-use tableau::Tableau;
+use system::System;
 use vertices::Counter;
 
 /// A vertex is named by the places that are empty there, in 128 bits.
@@ -46,7 +45,7 @@ pub(crate) struct Polytope {
     /// The lattice points that cannot be reached.
     exceptions: Vec<Point>,
     counter: Counter,
-    has_counters: bool,
+    is_antichain: bool,
 }
 
 impl<'a> Work<'a> {
@@ -79,16 +78,16 @@ impl Polytope {
     /// Proves what the markings of a net that [suits](Polytope::suits) are, or ends in [`Stop::Size`].
     pub fn of(net: &Net, work: &mut Work) -> Result<Self, Stop> {
         let mut system = System::new(net, work.limits)?;
-        let has_counters = system.start.len() > net.places.len();
+        let places = net.places.len();
+        // Counters may be all that makes the lattice points finitely many.
+        let is_antichain = system.start.len() == places || system.region(places, work).is_ok();
         while system.start.len() <= MOST_PLACES {
-            let effects = system.firings.iter().map(Firing::effect).collect();
-            let tableau = Tableau::of_lattice(effects, system.start.len(), work)?;
-            let mut region = Region::new(tableau, system.start.clone(), work)?;
+            let mut region = system.region(system.start.len(), work)?;
             match descent::prove(&mut region, &system, work)? {
                 Outcome::Trap(trap) => system.add_trap(&trap),
                 Outcome::AllBut(exceptions) => {
                     let counter = Counter::new(&region, work)?;
-                    return Ok(Self { region, exceptions, counter, has_counters });
+                    return Ok(Self { region, exceptions, counter, is_antichain });
                 }
             }
         }
@@ -97,7 +96,7 @@ impl Polytope {
 
     /// Whether it is sure that no marking lies below another.
     pub fn is_antichain(&self) -> bool {
-        !self.has_counters
+        self.is_antichain
     }
 
     /// The number of markings that cover `least`.

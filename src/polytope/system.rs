@@ -3,6 +3,8 @@
 //! Where the marking tells how often a transition has fired, a *counter* holds that number. The
 //! *surplus* of a marked trap holds all of its tokens but one.
 
+use super::search::Region;
+use super::tableau::Tableau;
 use super::{Point, Work, dense, difference};
 use crate::limits::{Limits, Stop};
 use crate::linear::counted_transitions;
@@ -52,6 +54,13 @@ impl System {
             }
         }
         Ok(system)
+    }
+
+    /// The lattice points on the first so many places, or [`Stop::Size`] if they have no end.
+    pub fn region(&self, places: usize, work: &mut Work) -> Result<Region, Stop> {
+        let effects = self.firings.iter().map(|firing| firing.effect()[..places].to_vec());
+        let tableau = Tableau::of_lattice(effects.collect(), places, work)?;
+        Region::new(tableau, self.start[..places].to_vec(), work)
     }
 
     fn add_place(&mut self, tokens: i128, changes: Vec<i128>) {

@@ -40,9 +40,9 @@ fn what_is_proved_agrees_with_the_reachability_graph() {
         assert!(!polytope.is_antichain() || space.maximal() == space.markings.len(), "seed {seed}");
         proved += 1;
         with_exceptions += usize::from(!polytope.exceptions.is_empty());
-        with_traps +=
-            usize::from(!polytope.has_counters && polytope.region.start.len() > net.places.len());
-        with_counters += usize::from(polytope.has_counters);
+        let with_its_counters = System::new(&net, &limits).unwrap().start.len();
+        with_traps += usize::from(polytope.region.start.len() > with_its_counters);
+        with_counters += usize::from(with_its_counters > net.places.len());
         with_gaps += usize::from(polytope.region.tableau.denominator > 1);
     }
     let counts = [proved / 200, with_exceptions, with_traps, with_counters, with_gaps];

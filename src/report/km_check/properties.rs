@@ -49,7 +49,7 @@ impl Table {
         match reason {
             Reason::Unknown => match self.stop() {
                 Some(stop) => format!("stopped by {stop}"),
-                None => "no method settled it; on an unbounded net none need".into(),
+                None => "no method settled it, and on an unbounded net none is sure to".into(),
             },
             Reason::NoSingleStart => "the net has several initial markings".into(),
             Reason::By(by) => {

@@ -65,7 +65,7 @@ fn transfers_and_inhibitors_agree_with_a_literal_exploration() {
             let explores = engine == Engine::Explore
                 && literal.complete
                 && kind == Kind::Inhibitors
-                && net.class() == crate::net::Class::NonMonotone;
+                && net.without_capacities().class() == crate::net::Class::NonMonotone;
             assert!(
                 proof.is_some() || !(explores || is_complete(engine, kind)),
                 "{engine:?} {target:?} {net:?}"

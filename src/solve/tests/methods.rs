@@ -7,6 +7,7 @@ use super::literal::Literal;
 use super::*;
 use crate::certificate::net::{self as certificate, Fact, Proof};
 use crate::input::mutate::cases;
+use crate::net::Class;
 use crate::solve::methods::{self, Method};
 use crate::solve::problem::Problem;
 use crate::solve::{
@@ -181,7 +182,7 @@ fn each_method_alone_proves_only_what_is_true() {
             let guide = (method.technique == Technique::ParikhWalk)
                 .then(|| listed(Technique::CaseAnalysis));
             let helpers = Vec::from_iter([listed(Technique::Topological)].into_iter().chain(guide));
-            let with_method = if method.share == helpers[0].share && at == 2 {
+            let with_method = if std::ptr::fn_addr_eq(method.start, helpers[0].start) {
                 vec![method]
             } else {
                 [&helpers[..], &[method]].concat()
@@ -201,8 +202,11 @@ fn together_the_methods_settle_every_goal_of_a_small_state_space() {
     let (mut settled, mut threads) = (0, 1);
     each_case(2, 2_500, |net, goals, literal, evidence, context| {
         threads = 3 - threads;
-        let is_exact = literal.complete && net.places.iter().all(|place| place.has_fixed_start());
-        let work = if is_exact { u64::MAX } else { 300_000 };
+        // Beside a wanted tree nothing enumerates, so only a plain net is sure of its count.
+        let is_exact = literal.complete
+            && net.places.iter().all(|place| place.has_fixed_start())
+            && (!goals.tree || net.class() == Class::Plain);
+        let work = if is_exact { 2_000_000_000 } else { 300_000 };
         let facts = run(net, goals, methods::ALL, evidence, work, &Limits::new().threads(threads));
         judge(net, goals, &facts, literal, context);
         // The goals that only serve a recurrence may outlast it.
