@@ -17,9 +17,10 @@ def test_a_limit_gives_a_partial_result(switches):
 
 
 def test_another_thread_runs_during_a_search_and_can_interrupt_it(switches):
-    handler = signal.getsignal(signal.SIGINT)
+    # A shell starts its background jobs with Ctrl-C ignored.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     with pytest.raises(KeyboardInterrupt):
         threading.Timer(0.1, _thread.interrupt_main).start()
         switches.karp_miller(tree="full", threads=1, timeout=600, max_memory=2000)
-    assert signal.getsignal(signal.SIGINT) is handler
+    assert signal.getsignal(signal.SIGINT) is signal.default_int_handler
     assert switches.cover("on0>=1").verdict == "coverable"
