@@ -74,7 +74,7 @@ impl Engine {
                 "reductions"
             }
             Technique::StateEquation | Technique::CaseAnalysis => Self::Equation.name(),
-            Technique::BackwardSearch => Self::Backward.name(),
+            Technique::BackwardSearch | Technique::Induction => Self::Backward.name(),
             Technique::CoverabilityTree => Self::Tree.name(),
             Technique::Explicit | Technique::StubbornSets => Self::Explore.name(),
             Technique::DecisionDiagrams => "diagram",

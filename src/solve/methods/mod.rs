@@ -11,6 +11,7 @@ mod enumerate;
 mod equation;
 mod explore;
 mod forward;
+mod induction;
 mod pairs;
 mod refute;
 mod semiflow;
@@ -104,6 +105,7 @@ pub(super) static ALL: &[Method] = &[
     method!(DecisionDiagrams, 4, AllGoals, diagram::applies, diagram::run),
     method!(CoverabilityTree, 4, AllGoals, tree::applies, tree::run),
     method!(Explicit, 4, OneGoal, explore::applies, explore::run),
+    method!(Induction, 20, AllGoals, induction::applies, induction::run),
     method!(StateEquation, 4, AllGoals, simplify::applies, simplify::run),
     method!(DirectedSearch, 2, OneGoal, directed::applies, directed::wary),
     method!(DirectedSearch, 1, OneGoal, directed::applies, directed::learning),

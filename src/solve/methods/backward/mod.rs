@@ -20,7 +20,7 @@ use crate::net::{Net, Transition};
 use crate::order::{Antichain, Count, Sparse};
 use crate::solve::Technique;
 use crate::solve::worker::Worker;
-use pruning::Pruning;
+pub(super) use pruning::Pruning;
 
 /// The least counts of an upward-closed set, sorted by place, without zeros.
 type Least = Vec<(usize, u64)>;

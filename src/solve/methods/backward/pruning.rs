@@ -16,12 +16,13 @@ const PAIRS_SLICE: u64 = 50_000;
 /// With more places, looking for traps after each question costs more than they prune.
 const MOST_FOR_TRAPS: usize = 64;
 
-pub(super) struct Pruning<'a, 'p> {
+pub(in crate::solve::methods) struct Pruning<'a, 'p> {
     worker: &'a Worker<'p>,
     equation: StateEquation,
     /// The first `inherited` are those that other methods had found.
     invariants: Vec<Invariant>,
     inherited: usize,
+    published: usize,
     /// For each place, its weight in the invariants.
     weights: Vec<Vec<(usize, u64)>>,
     /// For each invariant: zero between calls.
@@ -44,6 +45,7 @@ impl<'a, 'p> Pruning<'a, 'p> {
             },
             invariants: Vec::new(),
             inherited: inherited.len(),
+            published: inherited.len(),
             weights: vec![Vec::new(); net.places.len()],
             sums: Vec::new(),
             wasted: 0,
@@ -130,8 +132,9 @@ impl<'a, 'p> Pruning<'a, 'p> {
     }
 
     /// Puts the invariants that it has learnt among the facts.
-    pub fn publish(&self) {
-        let mut facts = self.worker.facts();
-        self.invariants[self.inherited..].iter().for_each(|invariant| facts.share(invariant));
+    pub fn publish(&mut self) {
+        let (mut facts, all) = (self.worker.facts(), self.invariants.len());
+        let new = std::mem::replace(&mut self.published, all);
+        self.invariants[new..].iter().for_each(|invariant| facts.share(invariant));
     }
 }

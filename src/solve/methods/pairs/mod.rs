@@ -106,7 +106,7 @@ pub(super) fn avoided(pairs: &Pairs, worker: &Worker, mut needed: Vec<Obstacle>)
 }
 
 /// The least marking from which a transition leads above `marking`.
-fn predecessor(transition: &Transition, marking: &[(usize, u64)]) -> Vec<(usize, u64)> {
+pub(super) fn predecessor(transition: &Transition, marking: &[(usize, u64)]) -> Vec<(usize, u64)> {
     let mut least = transition.pre.clone();
     for &(place, tokens) in marking {
         let given = transition.post.iter().find(|arc| arc.0 == place).map_or(0, |arc| arc.1);

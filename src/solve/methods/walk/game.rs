@@ -8,7 +8,7 @@ use std::sync::Arc;
 use crate::order::Count;
 use crate::solve::plain::{LARGE, OMEGA, PlainNet};
 
-pub(super) struct Game {
+pub(in crate::solve::methods) struct Game {
     pub rules: Arc<PlainNet>,
     pub tokens: Vec<i64>,
     /// A bit for each place with a token.

@@ -19,6 +19,7 @@ mod walker;
 
 pub(super) use chase::run as chase;
 pub(super) use decay::{applies as may_decay, run as decay};
+pub(super) use game::Game;
 pub(super) use general::run as general;
 pub(super) use guided::run as guided;
 pub(super) use novel::run as novel;
