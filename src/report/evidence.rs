@@ -94,11 +94,11 @@ impl<'a> Wording<'a> {
     }
 
     /// A run as a certificate has it.
-    pub fn run_json(&self, run: &Run) -> Value {
+    pub fn run_with_ids(&self, run: &Run) -> Option<Run<&str>> {
         match certificate::with_ids(&self.net, &Proof::Run { shows: Vec::new(), run: run.clone() })
         {
-            Ok(Proof::Run { run, .. }) => serde_json::to_value(run).unwrap_or_default(),
-            _ => Value::Null,
+            Ok(Proof::Run { run, .. }) => Some(run),
+            _ => None,
         }
     }
 

@@ -37,7 +37,7 @@ pub(super) fn json(decision: &Decision, net: &Net, mut question: Value, time: Du
     let common = [
         ("reason", json!(reason(decision, net))),
         ("engine", json!(decision.by.map(crate::cover::Engine::name_of))),
-        ("run", json!(decision.run().map(|run| wording.run_json(run)))),
+        ("run", json!(decision.run().map(|run| wording.run_with_ids(run)))),
         ("marking", json!(decision.run().map(|run| wording.marking_json(&wording.end_of(run))))),
         ("places", json!(net.places.len())),
         ("transitions", json!(net.transitions.len())),

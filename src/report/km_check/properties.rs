@@ -146,7 +146,8 @@ impl Report for Table {
             json[property.name()] = json!(self.holds(property));
             reasons.insert(property.name().into(), self.sentence(at, net, &wording).into());
             runs.extend(
-                self.run(property).map(|run| (property.name().into(), wording.run_json(&run.0))),
+                self.run(property)
+                    .map(|run| (property.name().into(), json!(wording.run_with_ids(&run.0)))),
             );
         }
         let vectors = |basis: &[Invariant], id: &dyn Fn(usize) -> String| -> Vec<Map<_, _>> {

@@ -76,7 +76,7 @@ impl Report for Answer {
             "workflow_net": self.misfit().is_none(),
             "reason": reason,
             "condition": condition,
-            "run": self.run().map(|run| wording.run_json(&run.0)),
+            "run": self.run().map(|run| wording.run_with_ids(&run.0)),
             "marking": self.end(&wording).map(|end| wording.marking_json(&end)),
             "places": net.places.len(),
             "transitions": net.transitions.len(),

@@ -7,6 +7,7 @@ use serde_json::json;
 
 use super::Report;
 use crate::analysis::{Analysis, Pump};
+use crate::certificate::net::Run;
 use crate::karp_miller::{Construction, Marking};
 use crate::net::Net;
 use crate::order::Count;
@@ -17,17 +18,17 @@ impl Serialize for Report<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let Self { net, analysis, tree, .. } = *self;
         let mut shape = json!({
-                   "construction": match self.construction {
-                       Construction::Pruned => "pruned",
-                       Construction::Full => "full",
-                       Construction::Graph => "graph",
-                   },
-                   "accelerated": tree.is_accelerated(),
-                   "nodes": tree.node_count(),
-                   "longest_branch": tree.height(),
-                   "accelerations": tree.accelerated_nodes(),
-        "complete": tree.stop().is_none(),
-               });
+            "construction": match self.construction {
+                Construction::Pruned => "pruned",
+                Construction::Full => "full",
+                Construction::Graph => "graph",
+            },
+            "accelerated": tree.is_accelerated(),
+            "nodes": tree.node_count(),
+            "longest_branch": tree.height(),
+            "accelerations": tree.accelerated_nodes(),
+            "complete": tree.stop().is_none(),
+        });
         if analysis.is_symbolic {
             let (nodes, complete) = (analysis.diagram_nodes(), analysis.stop().is_none());
             shape = json!({"construction": "symbolic", "nodes": nodes, "longest_branch": null, "complete": complete});
@@ -46,12 +47,7 @@ impl Serialize for Report<'_> {
         map.serialize_entry("transitions", &net.transitions.len())?;
         map.serialize_entry("tree", &shape)?;
         map.serialize_entry("markings", &analysis.markings().map(count))?;
-        let wording = Wording::new(net);
-        let pump = |pump: &Pump| {
-            let places = Vec::from_iter(pump.places().iter().map(|&p| net.places[p].id()));
-            json!({"places": places, "run": wording.run_json(&pump.run().0)})
-        };
-        map.serialize_entry("pumps", &Vec::from_iter(analysis.pumps().iter().map(pump)))?;
+        map.serialize_entry("pumps", &Pumps(net, analysis.pumps()))?;
         map.serialize_entry("bounded", &analysis.is_bounded())?;
         serialize_bounds(&mut map, net, analysis.place_intervals())?;
         map.serialize_entry("dead_transitions", &analysis.dead_transitions().map(ids))?;
@@ -103,6 +99,24 @@ struct ById<'a, T>(&'a Net, Vec<(usize, T)>);
 impl<T: Serialize> Serialize for ById<'_, T> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         serializer.collect_map(self.1.iter().map(|(p, value)| (self.0.places[*p].id(), value)))
+    }
+}
+
+/// Written one run at a time. Together they can have millions of steps, and a limit may have passed.
+struct Pumps<'a>(&'a Net, &'a [Pump]);
+
+impl Serialize for Pumps<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        #[derive(serde::Serialize)]
+        struct Entry<'a> {
+            places: Vec<&'a str>,
+            run: Option<Run<&'a str>>,
+        }
+        let wording = Wording::new(self.0);
+        serializer.collect_seq(self.1.iter().map(|pump| Entry {
+            places: pump.places().iter().map(|&p| self.0.places[p].id()).collect(),
+            run: wording.run_with_ids(&pump.run().0),
+        }))
     }
 }
 
