@@ -1,7 +1,9 @@
 //! Shares the threads among the methods of all problems, in turns.
 //!
 //! A free thread takes the method that has had the least for its share. On one thread, turns are
-//! charged by their work, so that a run repeats exactly. On several they are charged by the clock.
+//! charged by their work, so that a run repeats exactly. On several they are charged by the clock,
+//! once the head start is over. How long a run goes on is always a matter of work, so that a busy
+//! machine does not cut it short.
 //! A *parallel* method takes all threads at once, and its share is against all others together.
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
@@ -53,6 +55,7 @@ struct Queue<'a> {
     /// The clock of the last turn, and the one that parallel methods are measured against.
     now: u64,
     serial_clock: u64,
+    /// The work of all turns, and the work at which the run ends.
     spent: u64,
     until: u64,
     stop: Option<Stop>,
@@ -142,11 +145,12 @@ impl<'a> Scheduler<'_, 'a> {
     }
 
     fn take_turns(&self, pause_at: u64) {
+        let is_timed = pause_at > HEAD_START && self.limits.thread_count() > 1;
         while let Some(mut entrant) = self.next(pause_at) {
-            let (was_parallel, start) = (entrant.is_parallel, Instant::now());
+            let (was_parallel, start) = (entrant.is_parallel, is_timed.then(Instant::now));
             let outcome = self.turn(&mut entrant);
             std::mem::take(&mut *lock(&entrant.meter.started)).iter().for_each(|p| self.admit(p));
-            let cost = self.charge(&mut entrant, start);
+            self.charge(&mut entrant, start);
             self.show_facts();
             let kept = match outcome {
                 Poll::Pending => Some(entrant),
@@ -160,7 +164,6 @@ impl<'a> Scheduler<'_, 'a> {
             queue.idle.extend(kept);
             queue.running -= 1;
             queue.is_taken_whole &= !was_parallel;
-            queue.spent = queue.spent.saturating_add(cost);
             self.changed.notify_all();
         }
     }
@@ -208,16 +211,13 @@ impl<'a> Scheduler<'_, 'a> {
         }
     }
 
-    /// Moves the clocks on after a turn, and returns its cost.
-    fn charge(&self, entrant: &mut Entrant, start: Instant) -> u64 {
+    /// Moves the clocks on after a turn, by its time if it has a `start`, and else by its work.
+    fn charge(&self, entrant: &mut Entrant, start: Option<Instant>) {
         let Meter { work, rest, share, is_fruitful, .. } = &*entrant.meter;
-        let threads = self.limits.thread_count() as u64;
-        let time = start.elapsed().as_nanos() as u64 / NANOSECONDS_PER_WORK;
-        let cost = match (work.swap(0, Relaxed), threads) {
-            (work, 1) => work.max(TURN.0 / 10),
-            _ if entrant.is_parallel => time * threads,
-            _ => time,
-        };
+        let work = work.swap(0, Relaxed).max(TURN.0 / 10);
+        let threads = if entrant.is_parallel { self.limits.thread_count() as u64 } else { 1 };
+        let time = |start: Instant| start.elapsed().as_nanos() as u64 / NANOSECONDS_PER_WORK;
+        let cost = start.map_or(work, |start| time(start) * threads);
         entrant.spent = entrant.spent.saturating_add(cost);
         entrant.problem.spent.fetch_add(cost, Relaxed);
         let is_fruitful = is_fruitful.swap(false, Relaxed) && !entrant.is_parallel;
@@ -226,10 +226,11 @@ impl<'a> Scheduler<'_, 'a> {
         let ticks =
             charged.saturating_mul(TICKS * entrant.problem.dilution()) / share.load(Relaxed);
         entrant.clock = entrant.clock.saturating_add(ticks);
+        let mut queue = lock(&self.queue);
+        queue.spent = queue.spent.saturating_add(work);
         if !entrant.is_parallel {
-            lock(&self.queue).serial_clock += cost * TICKS / EVEN;
+            queue.serial_clock += cost * TICKS / EVEN;
         }
-        cost
     }
 
     /// The next method to have a turn. It waits while only other threads have work.
