@@ -326,3 +326,42 @@ impl Queue<'_> {
         least(true).filter(is_due).or(serial)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use std::borrow::Cow;
+    use std::sync::atomic::AtomicU64;
+
+    use super::super::methods::{ALL, Scope};
+    use super::super::{Facts, Goals, Settings};
+    use super::*;
+    use crate::net::Net;
+
+    /// The sleeps stand for a busy machine. Counted as time, one would use up the whole effort.
+    #[test]
+    fn an_effort_is_used_up_by_work_alone() {
+        static TURNS: AtomicU64 = AtomicU64::new(0);
+        let sluggish = Method {
+            scope: Scope::Every,
+            is_parallel: false,
+            applies: |_| true,
+            start: |worker| {
+                Box::pin(async move {
+                    loop {
+                        std::thread::sleep(std::time::Duration::from_millis(100));
+                        TURNS.fetch_add(1, Relaxed);
+                        worker.spend(TURN.1).await?;
+                    }
+                })
+            },
+            ..ALL[0]
+        };
+        let net = Net::parse("vars p rules p >= 1 -> p' = p - 1; init p = 1").unwrap();
+        let goals = Goals { count: true, ..Goals::default() };
+        let settings = Settings::default();
+        let root = Arc::new(Problem::root(Cow::Borrowed(&net), goals, &settings));
+        let watch = |_: &mut Facts| Effort::AtMost(3 * TURN.1);
+        run(&root, &[sluggish], &Limits::new().threads(2), &watch);
+        assert_eq!(TURNS.load(Relaxed), 3);
+    }
+}
