@@ -65,7 +65,7 @@ fn generate(folder: &Path) -> Vec<PathBuf> {
     };
     let tokens = Vec::from_iter((0..281).map(|p| u64::from(p % 8 > 0)));
     let dense = spec(&tokens, (0..35_000).map(|t| (arcs(t, 0..15), arcs(t, 15..30))));
-    let deep = spec(&[2_000_000_000, 0], [(vec![0], vec![1])].into_iter());
+    let deep = spec(&[1_000_000_000, 0], [(vec![0], vec![1])].into_iter());
     let machine = "counters a b c d\ninit q a=100000\nq -> q : dec a, inc b\nq -> q : dec a, inc c\nq -> q : dec a, inc d\n";
     let files = [
         ("wide.spec", &*wide),

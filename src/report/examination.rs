@@ -1,5 +1,6 @@
 //! The answers to an examination, as the contest's output lines and as JSON.
 
+use serde::{Serialize, Serializer};
 use serde_json::{Value as Json, json};
 
 use super::text::{counted, listed};
@@ -31,9 +32,26 @@ pub(crate) fn undecided(answers: &[Answer]) -> Option<String> {
     (!open.is_empty()).then(|| format!("{count} undecided: {}", listed(&open, 16)))
 }
 
-pub(crate) fn json(examination: Examination, answers: &[Answer], reason: Option<&str>) -> Json {
-    let formulas = Vec::from_iter(answers.iter().map(formula));
-    json!({"examination": examination.name(), "reason": reason, "formulas": formulas})
+/// The JSON object. It is written one formula at a time, since there may be one for each place,
+/// and the memory limit may have been reached.
+#[derive(Serialize)]
+pub(crate) struct Report<'a> {
+    examination: &'static str,
+    reason: Option<&'a str>,
+    #[serde(serialize_with = "formulas")]
+    formulas: &'a [Answer],
+}
+
+pub(crate) fn json<'a>(
+    examination: Examination,
+    formulas: &'a [Answer],
+    reason: Option<&'a str>,
+) -> Report<'a> {
+    Report { examination: examination.name(), reason, formulas }
+}
+
+fn formulas<S: Serializer>(answers: &[Answer], serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.collect_seq(answers.iter().map(formula))
 }
 
 fn formula(answer: &Answer) -> Json {
