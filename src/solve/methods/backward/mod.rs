@@ -23,7 +23,7 @@ use crate::solve::worker::Worker;
 pub(super) use pruning::Pruning;
 
 /// The least counts of an upward-closed set, sorted by place, without zeros.
-type Least = Vec<(usize, u64)>;
+pub(super) type Least = Vec<(usize, u64)>;
 
 /// The rank of a forbidden pair. It is expanded only for the certificate, so it comes last.
 const FORBIDDEN: u64 = u64::MAX;

@@ -6,13 +6,10 @@ use foldhash::HashMap;
 
 use super::samples::Samples;
 use crate::limits::Stop;
-use crate::solve::methods::backward::Pruning;
+use crate::solve::methods::backward::{Least, Pruning};
 use crate::solve::methods::pairs::predecessor;
 use crate::solve::plain::PlainNet;
 use crate::solve::worker::Worker;
-
-/// The least counts of an upward-closed set, sorted by place, without zeros.
-pub(super) type Least = Vec<(usize, u64)>;
 
 /// Why a marking should not be coverable, or why it is.
 pub(super) enum Support {

@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use crate::certificate::net::Step;
+use crate::order::swar;
 use crate::random::Rng;
 use crate::solve::methods::walk::Game;
 use crate::solve::plain::{Arcs, PlainNet};
@@ -39,12 +40,7 @@ fn set_bit(bits: &mut Vec<u64>, at: usize) {
 }
 
 fn ones(bits: &[u64]) -> impl Iterator<Item = usize> {
-    bits.iter().enumerate().flat_map(|(at, &word)| {
-        let rests = std::iter::successors(Some(word), |&rest| Some(rest & rest.wrapping_sub(1)));
-        rests
-            .take_while(|&rest| rest != 0)
-            .map(move |rest| 64 * at + rest.trailing_zeros() as usize)
-    })
+    bits.iter().enumerate().flat_map(|(at, &word)| swar::ones(word).map(move |bit| 64 * at + bit))
 }
 
 fn tokens(marking: &Arcs, place: usize) -> i64 {

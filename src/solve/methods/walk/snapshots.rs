@@ -1,6 +1,7 @@
 //! Markings that the token game can go back to, at the cost of the places that differ.
 
 use super::game::Game;
+use crate::order::swar;
 
 /// Each marking as a bit for each marked place, and a list of the counts above 1.
 #[derive(Default)]
@@ -12,8 +13,7 @@ pub(super) struct Snapshots {
 }
 
 fn places_in(word: u64, at: usize) -> impl Iterator<Item = usize> {
-    let rests = std::iter::successors(Some(word), |&rest| Some(rest & rest.wrapping_sub(1)));
-    rests.take_while(|&rest| rest != 0).map(move |rest| at * 64 + rest.trailing_zeros() as usize)
+    swar::ones(word).map(move |bit| at * 64 + bit)
 }
 
 impl Snapshots {
