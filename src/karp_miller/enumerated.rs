@@ -7,22 +7,29 @@
 
 use std::time::Duration;
 
+use super::covered::Ranking;
 use super::explore::{self, Explorer, Goal, Progress};
 use super::grown::{Covering, Grown};
 use super::pruned::Pruned;
 use super::rules::Rules;
 use super::store::Store;
-use super::{Halt, conserved, maximal};
+use super::{Halt, conserved};
 use crate::limits::{Limits, Stop};
 use crate::linear;
+use crate::random::Rng;
 
 /// The nodes at the first review, and the factor to each next one.
-const FIRST_REVIEW: usize = if cfg!(test) { 32 } else { 1 << 16 };
-const REVIEW_FACTOR: usize = 16;
-/// Enumeration goes on while at most one in this many markings is covered by another.
-const TOLERATED_COVERED: usize = 3;
-/// At a review, the depth-first search gets one in this many nodes to find a deep pump.
-const PROBE_SHARE: usize = 32;
+const FIRST_REVIEW: usize = 1 << 16;
+const REVIEW_FACTOR: usize = 11;
+/// The percentage of covered markings at which enumeration is given up. It is high up to
+/// [`CHEAP_NODES`], since so few cost about a second, and little is lost if it goes no further.
+const WASTEFUL_PERCENT: (usize, usize) = (75, 33);
+const CHEAP_NODES: usize = 1 << 22;
+/// A review asks of about this many nodes whether they are covered.
+const SAMPLE: usize = 100;
+/// It gives the depth-first search one in this many nodes to find a deep pump or to end, and at
+/// least this many.
+const PROBE: (usize, usize) = (128, 2048);
 /// How long a stopped enumeration may spend on checking its first nodes for pumps.
 const PUMP_CHECK_GRACE: Duration = Duration::from_millis(100);
 
@@ -100,7 +107,10 @@ impl<'a> Enumeration<'a> {
         let store = explorer.finish();
         match ended.unwrap_or(Err(stop.into())) {
             Ok(()) => {
-                let covered = covered(&store, store.len(), &conserved, rules, limits);
+                let covered =
+                    rank(&store, store.len(), &conserved, rules, limits).and_then(|all| {
+                        all.map_or(Ok(Vec::new()), |all| all.covered_at_the_end(limits))
+                    });
                 let only_takes =
                     |t: usize| rules.effect(t as u32).iter().all(|change| change.1 < 0);
                 let skipped = |t: usize| {
@@ -123,22 +133,26 @@ impl<'a> Enumeration<'a> {
     }
 }
 
-/// Those of the first `count` nodes that another of them covers.
-fn covered(
-    store: &Store,
+/// The first `count` nodes, unless an invariant shows that none covers another.
+fn rank<'a>(
+    store: &'a Store,
     count: usize,
     conserved: &[bool],
     rules: &Rules,
     limits: &Limits,
-) -> Result<Vec<u32>, Stop> {
-    if count < conserved::WORTH_FINDING || !conserved.contains(&false) {
-        return maximal::covered(store, count, conserved, limits);
+) -> Result<Option<Ranking<'a>>, Stop> {
+    let mut conserved = conserved.to_vec();
+    if count >= conserved::WORTH_FINDING && conserved.contains(&false) {
+        // The transitions that are really taken often conserve more than all that might be.
+        let mut taken = vec![false; store.fired.len()];
+        store.nodes[1..count].iter().for_each(|node| taken[node.transition as usize] = true);
+        let taken = rules.usable().iter().copied().filter(|&t| taken[t as usize]);
+        conserved = conserved::places(rules, taken, limits);
     }
-    // The transitions that are really taken often conserve more than all that might be.
-    let mut taken = vec![false; store.fired.len()];
-    store.nodes[1..count].iter().for_each(|node| taken[node.transition as usize] = true);
-    let taken = rules.usable().iter().copied().filter(|&t| taken[t as usize]);
-    maximal::covered(store, count, &conserved::places(rules, taken, limits), limits)
+    conserved
+        .contains(&false)
+        .then(|| Ranking::new(store, count, &conserved, rules, limits))
+        .transpose()
 }
 
 /// Whether the antichain search promises to need far fewer nodes, judging by the first `count`.
@@ -149,15 +163,29 @@ fn is_wasteful(
     rules: &Rules,
     limits: &Limits,
 ) -> Result<bool, Stop> {
-    if covered(store, count, conserved, rules, limits)?.len() > count / TOLERATED_COVERED {
+    let mut rng = Rng::new(0);
+    let mut sample: Vec<_> = (0..SAMPLE).map(|_| rng.below(count) as u32).collect();
+    sample.sort_unstable();
+    sample.dedup();
+    let percent = match rank(store, count, conserved, rules, limits)? {
+        None => 0,
+        Some(first) => first.covered(&sample, limits)?.len() * 100 / sample.len(),
+    };
+    let (early, late) = WASTEFUL_PERCENT;
+    if percent > if count <= CHEAP_NODES { early } else { late } {
         return Ok(true);
     }
-    if linear::positive_invariant(rules.net, limits).is_some() {
+    if percent <= late && linear::positive_invariant(rules.net, limits).is_some() {
         return Ok(false);
     }
-    let mut probe = Pruned::new(rules, count / PROBE_SHARE);
-    while probe.store().leaps.is_empty() && probe.step(limits).is_ok_and(|going| going) {}
-    Ok(!probe.store().leaps.is_empty())
+    let mut probe = Pruned::new(rules, (count / PROBE.0).max(PROBE.1));
+    while probe.store().leaps.is_empty() {
+        match probe.step(limits) {
+            Ok(true) => {}
+            outcome => return Ok(outcome.is_ok()),
+        }
+    }
+    Ok(true)
 }
 
 /// How many of the first nodes of a stopped enumeration are above none of their ancestors.

@@ -4,13 +4,13 @@
 //! follows a firing in one addition. A collision merely joins two groups. A small group is a list
 //! threaded through its nodes, and a large one has an index.
 
-use super::rules::{Rules, hash_of, key_of};
+use super::rules::{Rules, hash_of};
 use super::store::{Store, make_room};
 use crate::limits::{Limits, Stop};
-use crate::order::{Count, Index, Recode, Side, Table, swar};
+use crate::order::{Index, Recode, Side, Table, swar};
 
 /// A group gets an index once its list is this long.
-const INDEXED_GROUP: usize = if cfg!(test) { 3 } else { 12 };
+const INDEXED_GROUP: usize = 12;
 const NONE: u32 = u32::MAX;
 
 pub(super) struct Groups {
@@ -70,10 +70,7 @@ impl Groups {
     }
 
     fn new(rules: &Rules, conserved: &[bool]) -> Self {
-        let step = |t| {
-            let changes = rules.effect(t).iter().filter(|change| conserved[change.0]);
-            changes.map(|&(p, n)| key_of(p, Count::Finite(n as u64))).fold(0, u64::wrapping_add)
-        };
+        let step = |t| rules.key_step(t, |place| conserved[place]);
         let steps = (0..rules.net.transitions.len() as u32).map(step).collect();
         let (groups, indexes, members) = Default::default();
         Self { steps, by_hash: Table::new(), groups, indexes, members, len: 0 }

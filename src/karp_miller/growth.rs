@@ -94,7 +94,7 @@ impl Growth {
     pub fn resolve(&mut self, misfit: Misfit, limits: &Limits) -> Result<Option<Recode>, Halt> {
         let recode = match misfit {
             Misfit::Overflow(place) => return Err(Halt::Overflow(place)),
-            Misfit::Narrow(place, count) => self.store.widen(place, count, limits)?,
+            Misfit::Narrow(place, count) => self.store.widen(&[(place, count)], limits)?,
         };
         recode.iter().for_each(|recode| recode.apply(&mut self.corners));
         Ok(recode)

@@ -17,6 +17,7 @@ mod assess;
 mod audit;
 mod child;
 mod conserved;
+mod covered;
 mod deep;
 mod enumerated;
 mod evidence;

@@ -64,15 +64,16 @@ pub(crate) struct Rules<'a> {
     usable: Vec<u32>,
     effects: Vec<Vec<(usize, i128)>>,
     /// Each transition that needs tokens is listed under one place that it needs.
-    watchers: Vec<Vec<Watcher>>,
+    pub(super) watchers: Vec<Vec<Watcher>>,
     /// The transitions that need no tokens.
-    sources: Vec<u32>,
+    pub(super) sources: Vec<u32>,
 }
 
-struct Watcher {
-    transition: u32,
-    /// Another place that it needs, if there is one, to reject it without looking it up.
-    other: u32,
+/// A transition, and a place that it needs and that is likely to be empty. That rejects it without
+/// looking it up.
+pub(super) struct Watcher {
+    pub transition: u32,
+    pub place: u32,
 }
 
 impl<'a> Rules<'a> {
@@ -92,8 +93,8 @@ impl<'a> Rules<'a> {
             match rarest_but(None) {
                 None => sources.push(transition),
                 Some(p) => {
-                    let other = rarest_but(Some(p)).unwrap_or(p) as u32;
-                    watchers[p].push(Watcher { transition, other });
+                    let place = rarest_but(Some(p)).unwrap_or(p) as u32;
+                    watchers[p].push(Watcher { transition, place });
                 }
             }
         }
@@ -112,11 +113,18 @@ impl<'a> Rules<'a> {
         &self.effects[transition as usize]
     }
 
+    /// What a firing adds to the key of a finite label, on some of its places. Keys are linear
+    /// modulo 2^64, so a loss is a very large gain.
+    pub fn key_step(&self, transition: u32, counts: impl Fn(usize) -> bool) -> u64 {
+        let changes = self.effect(transition).iter().filter(|change| counts(change.0));
+        changes.map(|&(p, n)| key_of(p, Count::Finite(n as u64))).fold(0, u64::wrapping_add)
+    }
+
     /// Replaces `out` by the transitions whose arcs let them fire from `row`, in no fixed order.
     pub fn candidates(&self, layout: &Layout, row: &[u64], out: &mut Vec<u32>) {
         out.clone_from(&self.sources);
         layout.for_each_entry(row, |place, _| {
-            let marked = |w: &&Watcher| layout.get(row, w.other as usize) != Count::ZERO;
+            let marked = |w: &&Watcher| layout.get(row, w.place as usize) != Count::ZERO;
             out.extend(self.watchers[place].iter().filter(marked).map(|w| w.transition));
         });
         out.retain(|&t| {

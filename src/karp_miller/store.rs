@@ -4,7 +4,6 @@ use std::time::Duration;
 
 use rayon::prelude::*;
 
-use super::Halt;
 use crate::limits::{Limits, Stop};
 use crate::order::{Count, Layout, Recode, swar};
 use crate::sys::{self, simd};
@@ -62,7 +61,12 @@ impl Store {
 
     #[inline(always)]
     pub fn row(&self, node: u32) -> &[u64] {
-        let (slot, words) = (self.nodes[node as usize].slot as usize, self.layout.words());
+        self.row_at(self.nodes[node as usize].slot)
+    }
+
+    #[inline(always)]
+    pub fn row_at(&self, slot: u32) -> &[u64] {
+        let (slot, words) = (slot as usize, self.layout.words());
         let shard = &self.shards[slot & (self.shards.len() - 1)];
         &shard[(slot >> self.shards.len().trailing_zeros()) * words..][..words]
     }
@@ -73,18 +77,17 @@ impl Store {
         std::iter::successors(Some(node), |&n| (n != 0).then(|| self.nodes[n as usize].parent))
     }
 
-    /// Widens the layout for `count`, if need be, and says how other rows must follow.
+    /// Widens the layout for these counts, if need be, and says how other rows must follow.
     pub fn widen(
         &mut self,
-        place: usize,
-        count: Count,
+        counts: &[(usize, Count)],
         limits: &Limits,
-    ) -> Result<Option<Recode>, Halt> {
-        if self.layout.holds(place, count) {
+    ) -> Result<Option<Recode>, Stop> {
+        if self.layout.holds_all(counts) {
             return Ok(None);
         }
         let mut layout = self.layout.clone();
-        let recode = layout.widen(place, count);
+        let recode = layout.widen(counts);
         self.relayout(layout, &recode, limits)?;
         Ok(Some(recode))
     }

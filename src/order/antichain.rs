@@ -53,10 +53,8 @@ impl Antichain {
 
     /// Adds a vector that no member subsumes, and reports each member that it replaces.
     pub fn insert(&mut self, vector: &[(usize, Count)], id: u32, evicted: impl FnMut(u32)) {
-        for &(dimension, count) in vector {
-            if !self.layout.holds(dimension, count) {
-                self.index.recode(&self.layout.widen(dimension, count));
-            }
+        if !self.layout.holds_all(vector) {
+            self.index.recode(&self.layout.widen(vector));
         }
         let (index, high) = (&mut self.index, self.layout.high());
         with_zero_row(high.len(), |row| {

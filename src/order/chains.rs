@@ -52,14 +52,12 @@ impl Chains {
     }
 
     pub fn push(&mut self, label: &[(usize, Count)]) -> Link {
-        for &(dimension, count) in label {
-            if !self.layout.holds(dimension, count) {
-                let recode = self.layout.widen(dimension, count);
-                self.labels.recode(&recode);
-                for layer in &mut self.layers {
-                    if let Layer::Many(index) = layer {
-                        index.recode(&recode);
-                    }
+        if !self.layout.holds_all(label) {
+            let recode = self.layout.widen(label);
+            self.labels.recode(&recode);
+            for layer in &mut self.layers {
+                if let Layer::Many(index) = layer {
+                    index.recode(&recode);
                 }
             }
         }

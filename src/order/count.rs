@@ -32,6 +32,12 @@ impl Count {
     }
 }
 
+impl Default for Count {
+    fn default() -> Self {
+        Self::ZERO
+    }
+}
+
 impl From<u64> for Count {
     fn from(n: u64) -> Self {
         Self::Finite(n)

@@ -4,6 +4,8 @@
 //! has been ω. A dimension that has only been 0 takes no room at all. ω sets the bit and fills the
 //! value field, so comparing rows field by field compares the vectors.
 
+use std::collections::BTreeMap;
+
 use super::{Count, Recode, Sparse};
 
 /// Some adjacent bits of one word of a row. With no bits, it reads as 0.
@@ -69,8 +71,7 @@ impl Layout {
 
     /// The words of [`Layout::with_widths`].
     pub fn words_for(widths: &[u32]) -> usize {
-        let end = widths.iter().fold(0, |free, &width| start_from(free, width) + width as usize);
-        end.div_ceil(64).max(1)
+        widths.iter().fold(0, end_after).div_ceil(64).max(1)
     }
 
     /// A layout that holds `vector`.
@@ -125,6 +126,11 @@ impl Layout {
         }
     }
 
+    #[inline(always)]
+    pub fn holds_all(&self, counts: &[(usize, Count)]) -> bool {
+        counts.iter().all(|&(dimension, count)| self.holds(dimension, count))
+    }
+
     /// Stores `count`, or else the largest count below it that the layout holds.
     #[inline(always)]
     pub fn set(&self, row: &mut [u64], dimension: usize, count: Count) {
@@ -177,32 +183,35 @@ impl Layout {
         vector
     }
 
-    /// Makes room for `count` in `dimension`. Every stored row must then go through the result.
+    /// Makes room for these counts. Every stored row must then go through the result.
     ///
     /// A field that grows moves to the unused bits, which touches two words of each row. When
     /// those run out, all fields close ranks and some words are added in reserve.
-    pub fn widen(&mut self, dimension: usize, count: Count) -> Recode {
-        let width = match count {
-            Count::Finite(n) => roomy_width(n),
-            Count::Omega => 1,
-        };
-        if start_from(self.free, width) + width as usize <= 64 * self.words() {
-            let (old, new) = (self.values[dimension], self.allocate(dimension, width));
-            if count.is_omega() {
-                self.omegas[dimension] = new;
-                return Recode::unchanged(self.words());
+    pub fn widen(&mut self, counts: &[(usize, Count)]) -> Recode {
+        // For a value field or an ω bit, its new width.
+        let mut wanted = BTreeMap::new();
+        for &(dimension, count) in counts.iter().filter(|entry| !self.holds(entry.0, entry.1)) {
+            let width = wanted.entry((dimension, count.is_omega())).or_insert(1);
+            *width = count.finite().map_or(1, roomy_width).max(*width);
+        }
+        if wanted.values().fold(self.free, end_after) <= 64 * self.words() {
+            let mut recode = Recode::unchanged(self.words());
+            for ((dimension, is_omega), width) in wanted {
+                let (old, new) = (self.values[dimension], self.allocate(dimension, width));
+                if is_omega {
+                    self.omegas[dimension] = new;
+                } else {
+                    self.values[dimension] = new;
+                    recode.add_value(old, new, self.omegas[dimension]);
+                }
             }
-            self.values[dimension] = new;
-            return Recode::of_one_field(self.words(), old, new, self.omegas[dimension]);
+            return recode;
         }
         let mut wider = Self::new(self.dimension());
         for d in 0..self.dimension() {
-            let mut widths = [self.values[d].width(), self.omegas[d].width()];
-            if d == dimension {
-                widths[usize::from(count.is_omega())] = width;
-            }
-            wider.values[d] = wider.allocate(d, widths[0]);
-            wider.omegas[d] = wider.allocate(d, widths[1]);
+            let width = |is_omega, old: Field| *wanted.get(&(d, is_omega)).unwrap_or(&old.width());
+            wider.values[d] = wider.allocate(d, width(false, self.values[d]));
+            wider.omegas[d] = wider.allocate(d, width(true, self.omegas[d]));
         }
         wider.set_words(
             self.words().max(wider.words() + (wider.words() / 4).min(1 + wider.words() / 16)),
@@ -237,6 +246,10 @@ impl Layout {
 /// The first bit from `free` on from which a field of this width stays within a word.
 fn start_from(free: usize, width: u32) -> usize {
     if free % 64 + width as usize <= 64 { free } else { free.next_multiple_of(64) }
+}
+
+fn end_after(free: usize, width: &u32) -> usize {
+    start_from(free, *width) + *width as usize
 }
 
 /// A width for `n` that leaves it room to grow, so that a counter widens only a few times.

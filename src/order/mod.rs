@@ -8,6 +8,7 @@ mod blocks;
 mod chains;
 mod cluster;
 mod count;
+pub(crate) mod dominance;
 mod index;
 mod kernel;
 mod layout;
@@ -27,6 +28,13 @@ pub(crate) use table::Table;
 
 /// A vector as its non-zero entries, sorted by dimension.
 pub(crate) type Sparse = Vec<(usize, Count)>;
+
+/// One entry of a vector that is given by its non-zero entries, sorted by dimension.
+#[inline]
+pub(crate) fn entry_at<T: Copy + Default>(entries: &[(usize, T)], dimension: usize) -> T {
+    let found = entries.binary_search_by_key(&dimension, |entry| entry.0);
+    found.map_or_else(|_| T::default(), |at| entries[at].1)
+}
 
 /// The non-zero entries of a dense vector.
 pub(crate) fn sparse(dense: &[Count]) -> Sparse {

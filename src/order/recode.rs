@@ -1,6 +1,10 @@
 //! Rewriting stored rows when their layout widens.
 
 use super::{Field, Layout};
+use crate::sys::simd::{self, Isa};
+
+/// The rows that go through all moves together, while they are in the cache.
+const STRETCH: usize = 64;
 
 /// How to turn rows of one layout into rows of a wider one.
 pub(crate) struct Recode {
@@ -20,16 +24,17 @@ struct Move {
     rotation: u32,
 }
 
+impl Move {
+    #[inline(always)]
+    fn apply(&self, word: u64) -> u64 {
+        (word & self.mask).rotate_left(self.rotation)
+    }
+}
+
 impl Recode {
     pub(super) fn unchanged(words: usize) -> Self {
         let (moves, refills) = (Vec::new(), Vec::new());
         Self { words_before: words, words_after: words, in_place: true, moves, refills }
-    }
-
-    pub(super) fn of_one_field(words: usize, old: Field, new: Field, omega: Field) -> Self {
-        let mut recode = Self::unchanged(words);
-        recode.add_value(old, new, omega);
-        recode
     }
 
     /// `new` must have at least the words and the widths of `old`'s rows in use.
@@ -43,7 +48,7 @@ impl Recode {
         recode
     }
 
-    fn add_value(&mut self, old: Field, new: Field, omega: Field) {
+    pub(super) fn add_value(&mut self, old: Field, new: Field, omega: Field) {
         self.add_move(old, new);
         if omega.max != 0 && new.max != old.max {
             self.refills.push((omega, new));
@@ -83,30 +88,55 @@ impl Recode {
 
     /// Rewrites rows that are interleaved word by word, in groups of `LANES`.
     pub(super) fn apply_to_groups<const LANES: usize>(&self, data: &mut Vec<u64>) {
+        simd::dispatch(Rewrite::<LANES>(self, data));
+    }
+
+    #[inline(always)]
+    fn rewrite<const LANES: usize>(&self, data: &mut Vec<u64>) {
+        let (before, after) = (self.words_before, self.words_after);
         if self.in_place {
-            for step in &self.moves {
-                for group in data.as_chunks_mut::<LANES>().0.chunks_exact_mut(self.words_after) {
-                    let moved =
-                        group[step.from].map(|w| (w & step.mask).rotate_left(step.rotation));
-                    group[step.from].iter_mut().for_each(|word| *word &= !step.mask);
-                    group[step.to].iter_mut().zip(moved).for_each(|(word, bits)| *word |= bits);
+            for stretch in data.as_chunks_mut::<LANES>().0.chunks_mut(STRETCH * after) {
+                for step in &self.moves {
+                    for group in stretch.chunks_exact_mut(after) {
+                        let moved = group[step.from].map(|word| step.apply(word));
+                        group[step.from].iter_mut().for_each(|word| *word &= !step.mask);
+                        group[step.to].iter_mut().zip(moved).for_each(|(word, bits)| *word |= bits);
+                    }
                 }
             }
         } else {
             // Rows only grow, so from the last they can be rewritten where they are.
-            let (before, after) = (self.words_before, self.words_after);
             let groups = data.len() / LANES / before;
             data.resize(data.len().max(groups * after * LANES), 0);
-            let (words, mut new) = (data.as_chunks_mut::<LANES>().0, vec![[0; LANES]; after]);
-            for group in (0..groups).rev() {
-                let old = &words[group * before..][..before];
+            let words = data.as_chunks_mut::<LANES>().0;
+            // A stretch is transposed, so that a move is one vector operation on many rows.
+            let stretch = groups.clamp(1, STRETCH / LANES);
+            let (mut old, mut new) = (vec![[0; LANES]; before * stretch], Vec::new());
+            for first in (0..groups).step_by(stretch).rev() {
+                let last = groups.min(first + stretch);
+                for (at, group) in
+                    words[first * before..last * before].chunks_exact(before).enumerate()
+                {
+                    old.chunks_exact_mut(stretch)
+                        .zip(group)
+                        .for_each(|(all, word)| all[at] = *word);
+                }
+                new.clear();
+                new.resize(after * stretch, [0; LANES]);
                 for step in &self.moves {
-                    for (word, bits) in new[step.to].iter_mut().zip(old[step.from]) {
-                        *word |= (bits & step.mask).rotate_left(step.rotation);
+                    let to = new[step.to * stretch..][..stretch].as_flattened_mut();
+                    let from = old[step.from * stretch..].as_flattened();
+                    for (word, &bits) in to.iter_mut().zip(from) {
+                        *word |= step.apply(bits);
                     }
                 }
-                for (word, new) in words[group * after..].iter_mut().zip(&mut new) {
-                    *word = std::mem::replace(new, [0; LANES]);
+                for (at, group) in
+                    words[first * after..last * after].chunks_exact_mut(after).enumerate()
+                {
+                    group
+                        .iter_mut()
+                        .zip(new.chunks_exact(stretch))
+                        .for_each(|(word, all)| *word = all[at]);
                 }
             }
         }
@@ -118,5 +148,16 @@ impl Recode {
                 }
             }
         }
+    }
+}
+
+struct Rewrite<'a, const LANES: usize>(&'a Recode, &'a mut Vec<u64>);
+
+impl<const LANES: usize> simd::Job for Rewrite<'_, LANES> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<I: Isa>(self, _: I) {
+        self.0.rewrite::<LANES>(self.1);
     }
 }

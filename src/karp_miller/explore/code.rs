@@ -4,9 +4,9 @@ use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::Goal;
-use super::commuting::{Commuting, Tie};
-use crate::karp_miller::rules::{Rules, key_of};
-use crate::order::{Count, Layout, swar};
+use super::commuting::Commuting;
+use crate::karp_miller::rules::{Rules, Watcher};
+use crate::order::{Layout, swar};
 use crate::sys::simd::Isa;
 
 pub(super) struct Code {
@@ -18,6 +18,8 @@ pub(super) struct Code {
     changes: Vec<Change>,
     /// For each transition, the sieves of those tied to it, made when first needed.
     sieves: Vec<OnceLock<Option<Box<[Sieve]>>>>,
+    /// For each place, the sieves of the transitions that are listed under it.
+    watching: Vec<OnceLock<Box<[Sieve]>>>,
     layout: Layout,
 }
 
@@ -87,17 +89,16 @@ impl Code {
         let count = rules.net.transitions.len();
         let (guards, bodies) = (vec![Default::default(); count], vec![Body::default(); count]);
         let sieves = (0..count).map(|_| OnceLock::new()).collect();
+        let watching = rules.watchers.iter().map(|_| OnceLock::new()).collect();
         let (tests, changes) = (Vec::new(), Vec::new());
         let mut code =
-            Self { goal, guards, bodies, tests, changes, sieves, layout: layout.clone() };
+            Self { goal, guards, bodies, tests, changes, sieves, watching, layout: layout.clone() };
         for &t in rules.usable() {
             let tests = code.add_tests(t as usize, &rules.net.transitions[t as usize].pre, layout);
             let effect = rules.effect(t);
             let taken = goal == Goal::Reachable || effect.iter().any(|change| change.1 > 0);
             let changes = code.add_changes(if taken { effect } else { &[] }, layout);
-            // Keys are linear modulo 2^64, so a loss is a very large gain.
-            let keys = effect.iter().map(|&(p, n)| key_of(p, Count::Finite(n as u64)));
-            code.bodies[t as usize] = Body { tests, changes, key: keys.fold(0, u64::wrapping_add) };
+            code.bodies[t as usize] = Body { tests, changes, key: rules.key_step(t, |_| true) };
         }
         code
     }
@@ -151,19 +152,25 @@ impl Code {
     #[inline(always)]
     pub fn sieves(&self, transition: u32, commuting: &Commuting) -> Option<&[Sieve]> {
         self.sieves[transition as usize]
-            .get_or_init(|| self.make_sieves(transition, commuting))
+            .get_or_init(|| Some(self.make_sieves(commuting.tied(transition)?)))
             .as_deref()
     }
 
-    fn make_sieves(&self, transition: u32, commuting: &Commuting) -> Option<Box<[Sieve]>> {
-        let test_of = |&Tie { transition, place }: &Tie| {
+    /// Sieves that let pass every enabled transition that is listed under a place.
+    #[inline(always)]
+    pub fn sieves_at(&self, place: usize, rules: &Rules) -> &[Sieve] {
+        self.watching[place].get_or_init(|| self.make_sieves(&rules.watchers[place]))
+    }
+
+    fn make_sieves(&self, watchers: &[Watcher]) -> Box<[Sieve]> {
+        let test_of = |&Watcher { transition, place }: &Watcher| {
             let Body { tests, .. } = &self.bodies[transition as usize];
             let rest = &self.tests[tests.start as usize..tests.end as usize];
             let word = self.layout.value_field(place as usize).word as usize;
             let mut tests = self.guards[transition as usize].iter().chain(rest);
             (word, tests.find(|test| test.word == word).map_or(0, |test| test.need), transition)
         };
-        let mut tests: Vec<_> = commuting.tied(transition)?.iter().map(test_of).collect();
+        let mut tests: Vec<_> = watchers.iter().map(test_of).collect();
         tests.sort_unstable();
         let sieve = |tests: &[(usize, u64, u32)]| Sieve {
             needs: std::array::from_fn(|lane| tests.get(lane).map_or(0, |test| test.1)),
@@ -172,7 +179,7 @@ impl Code {
             word: tests[0].0 as u32,
             present: u8::MAX >> (8 - tests.len()),
         };
-        Some(tests.chunk_by(|a, b| a.0 == b.0).flat_map(|word| word.chunks(8)).map(sieve).collect())
+        tests.chunk_by(|a, b| a.0 == b.0).flat_map(|word| word.chunks(8)).map(sieve).collect()
     }
 
     /// False if the transition is disabled, and usually true only if it is enabled.

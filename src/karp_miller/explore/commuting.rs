@@ -13,16 +13,10 @@
 
 use std::sync::OnceLock;
 
-use crate::karp_miller::rules::Rules;
+use crate::karp_miller::rules::{Rules, Watcher};
 
 /// With more ties than this, finding the enabled transitions from the marking is cheaper.
 const MOST_TIES: usize = 1024;
-
-/// A tied transition, and the place it needs that is the likeliest to be empty.
-pub(super) struct Tie {
-    pub transition: u32,
-    pub place: u32,
-}
 
 pub(super) struct Commuting<'a> {
     rules: &'a Rules<'a>,
@@ -31,7 +25,7 @@ pub(super) struct Commuting<'a> {
     taking: Vec<Vec<u32>>,
     /// Rings of the transitions with equal effects.
     next_twin: Vec<u32>,
-    ties: Vec<OnceLock<Option<Box<[Tie]>>>>,
+    ties: Vec<OnceLock<Option<Box<[Watcher]>>>>,
 }
 
 impl<'a> Commuting<'a> {
@@ -67,16 +61,19 @@ impl<'a> Commuting<'a> {
     }
 
     /// The transitions tied to this one, unless they are too many.
-    pub fn tied(&self, transition: u32) -> Option<&[Tie]> {
+    pub fn tied(&self, transition: u32) -> Option<&[Watcher]> {
         self.ties[transition as usize].get_or_init(|| self.find_tied(transition)).as_deref()
     }
 
-    fn find_tied(&self, transition: u32) -> Option<Box<[Tie]>> {
+    fn find_tied(&self, transition: u32) -> Option<Box<[Watcher]>> {
         let gains = self.rules.effect(transition).iter().filter(|change| change.1 > 0);
-        let fed = gains.flat_map(|&(p, _)| &self.needing[p]);
+        let fed = gains.map(|&(p, _)| &self.needing[p]);
         let needs = self.rules.net.transitions[transition as usize].pre.iter();
-        let rivals = needs.flat_map(|&(p, _)| &self.taking[p]);
-        let mut tied: Vec<u32> = fed.chain(rivals).copied().collect();
+        let lists = fed.chain(needs.map(|&(p, _)| &self.taking[p]));
+        if lists.clone().any(|list| list.len() > MOST_TIES) {
+            return None;
+        }
+        let mut tied: Vec<u32> = lists.flatten().copied().collect();
         tied.sort_unstable();
         tied.dedup();
         let transitions = &self.rules.net.transitions;
@@ -87,7 +84,7 @@ impl<'a> Commuting<'a> {
         };
         let tie = |&tied: &u32| {
             let place = transitions[tied as usize].pre.iter().map(|arc| arc.0).min_by_key(odds)?;
-            Some(Tie { transition: tied, place: place as u32 })
+            Some(Watcher { transition: tied, place: place as u32 })
         };
         (tied.len() <= MOST_TIES).then(|| tied.iter().filter_map(tie).collect())
     }

@@ -34,15 +34,15 @@ use crate::order::swar;
 use crate::random::Rng;
 
 /// The most nodes in a piece, and the fewest that are worth a task.
-const LARGEST_PIECE: usize = if cfg!(test) { 4 } else { 2048 };
-const SMALLEST_PIECE: usize = if cfg!(test) { 1 } else { 96 };
+const LARGEST_PIECE: usize = 2048;
+const SMALLEST_PIECE: usize = 96;
 const PIECES_PER_THREAD: usize = 8;
 /// About the most nodes that a batch adds, so that a turn of the solver can end in time.
 const MOST_NEW: usize = 1 << 17;
 /// The batches for which the other threads stand by at a time.
 const STINT: usize = 8;
 /// In rows of more words, a field that grows moves alone. Shorter rows are packed anew.
-const LONG_ROW: usize = if cfg!(test) { 2 } else { 5 };
+const LONG_ROW: usize = 5;
 /// The ancestors that the search for a pump may look at to begin with.
 const FIRST_PUMP_CREDIT: isize = 4096;
 /// It earns one more for this many new nodes.
@@ -204,15 +204,15 @@ impl<'a> Explorer<'a> {
 
     fn widen(&mut self, misfits: &[(usize, u128)], limits: &Limits) -> Result<(), Halt> {
         let View { store, code, rules, .. } = &mut self.view;
-        let is_long = store.layout.words() > LONG_ROW;
+        let mut counts = Vec::new();
         for &(place, count) in misfits {
             let count = u64::try_from(count).map_err(|_| Halt::Overflow(place))?;
             self.widths.need(place, count);
-            if is_long {
-                store.widen(place, count.into(), limits)?;
-            }
+            counts.push((place, count.into()));
         }
-        if !is_long {
+        if store.layout.words() > LONG_ROW {
+            store.widen(&counts, limits)?;
+        } else {
             self.widths.repack(store, limits)?;
         }
         *code = Code::new(rules, &store.layout, code.goal);
@@ -243,21 +243,24 @@ impl<'a> Explorer<'a> {
         let (shards, pieces) = (&self.shards, &mut self.pieces[..pieces]);
         let keep_new =
             |(i, piece): (usize, &mut Piece)| piece.keep_new(|shard| shards[shard].verdicts(i));
-        if is_small(pieces) {
+        let is_small = is_small(pieces);
+        if is_small {
             pieces.iter_mut().enumerate().for_each(keep_new);
         } else {
-            // One thread takes the queue's page faults while the others start on the pieces.
-            let most = pieces.iter().map(|piece| piece.successors.len()).sum();
-            make_room(&mut store.nodes, most, limits)?;
-            rayon::in_place_scope(|scope| {
-                scope.spawn(|_| touch_pages(&mut store.nodes, most));
-                crew::share(pieces.iter_mut().enumerate(), keep_new);
-            });
+            crew::share(pieces.iter_mut().enumerate(), keep_new);
         }
-        for piece in pieces {
-            make_room(&mut store.nodes, piece.successors.len(), limits)?;
-            store.nodes.extend_from_slice(&piece.successors);
-            keys.extend(&piece.keys);
+        let (new, pieces) = (pieces.iter().map(|piece| piece.successors.len()).sum(), &*pieces);
+        make_room(&mut store.nodes, new, limits)?;
+        let mut appends: [&mut (dyn FnMut() + Send); 2] = [
+            &mut || {
+                pieces.iter().for_each(|piece| store.nodes.extend_from_slice(&piece.successors))
+            },
+            &mut || pieces.iter().for_each(|piece| keys.extend(&piece.keys)),
+        ];
+        if is_small {
+            appends.iter_mut().for_each(|append| append());
+        } else {
+            crew::share(appends.iter_mut(), |append| append());
         }
         if store.len() > self.max_nodes {
             store.nodes.truncate(self.max_nodes);
@@ -284,13 +287,6 @@ impl<'a> Explorer<'a> {
             self.pump_credit -= store.lineage(node).count() as isize;
         }
         false
-    }
-}
-
-/// Makes the memory for `more` nodes resident.
-fn touch_pages(nodes: &mut Vec<Node>, more: usize) {
-    for spare in nodes.spare_capacity_mut()[..more].iter_mut().step_by(4096 / size_of::<Node>()) {
-        spare.write(Node { parent: 0, transition: 0, slot: 0 });
     }
 }
 

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::View;
-use super::code::Code;
+use super::code::{Code, Sieve};
 use super::shard::{self, Bucket, KNOWN};
 use crate::karp_miller::rules::hash_of;
 use crate::karp_miller::store::Node;
@@ -25,7 +25,7 @@ pub(super) struct Piece {
     /// For each transition, the last visit in which it was tried.
     tried_at: Vec<u64>,
     trying: Vec<u32>,
-    scanned: Vec<u32>,
+    marked: Vec<usize>,
 }
 
 impl Piece {
@@ -39,7 +39,7 @@ impl Piece {
             visits: 0,
             tried_at: vec![0; transitions],
             trying: vec![0; transitions + 1],
-            scanned: Vec::new(),
+            marked: Vec::new(),
         }
     }
 
@@ -73,26 +73,48 @@ impl Piece {
     fn choose(&mut self, isa: impl Isa, view: &View, node: usize, row: &[u64]) -> usize {
         let View { store, code, commuting, rules, .. } = view;
         let Node { parent, transition, .. } = store.nodes[node];
-        let Some(sieves) = (node != 0).then(|| code.sieves(transition, commuting)).flatten() else {
-            rules.candidates(&store.layout, row, &mut self.scanned);
-            self.scanned.sort_unstable();
-            self.trying[..self.scanned.len()].copy_from_slice(&self.scanned);
-            return self.scanned.len();
-        };
+        let tied = (node != 0).then(|| code.sieves(transition, commuting)).flatten();
         let mut count = 0;
         self.visits += 1;
-        for sieve in sieves {
-            for lane in swar::ones(sieve.passing(isa, row).into()) {
-                count = self.consider(sieve.transitions[lane], code, row, count);
+        if let Some(sieves) = tied {
+            count = self.sift(isa, sieves, code, row, count);
+        } else {
+            self.marked.clear();
+            store.layout.for_each_entry(row, |place, _| self.marked.push(place));
+            for at in 0..self.marked.len() {
+                count = self.sift(isa, code.sieves_at(self.marked[at], rules), code, row, count);
             }
+            count =
+                rules.sources.iter().fold(count, |count, &t| self.consider(t, code, row, count));
         }
         if count > 1 {
             // Sieves follow the layout, which depends on the batches. The tree must not.
             self.trying[..count].sort_unstable();
         }
+        if tied.is_none() {
+            return count;
+        }
         for sibling in store.nodes[node..].iter().take_while(|sibling| sibling.parent == parent) {
             for twin in commuting.twins(sibling.transition) {
                 count = self.consider(twin, code, row, count);
+            }
+        }
+        count
+    }
+
+    /// Considers each transition that passes a sieve.
+    #[inline(always)]
+    fn sift(
+        &mut self,
+        isa: impl Isa,
+        sieves: &[Sieve],
+        code: &Code,
+        row: &[u64],
+        mut count: usize,
+    ) -> usize {
+        for sieve in sieves {
+            for lane in swar::ones(sieve.passing(isa, row).into()) {
+                count = self.consider(sieve.transitions[lane], code, row, count);
             }
         }
         count

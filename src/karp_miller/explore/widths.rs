@@ -10,6 +10,8 @@ use crate::order::{Layout, Recode};
 
 /// Rewriting this many rows costs too little to spend memory on avoiding it.
 const CHEAP_REWRITES: usize = 1 << 18;
+/// Places that outgrow their fields after this many markings are likely to go on growing.
+const CONVINCING: usize = 1 << 16;
 
 pub(super) struct Widths {
     /// The bits that each place is known to need.
@@ -17,13 +19,16 @@ pub(super) struct Widths {
     /// The words that a row has at least.
     least_words: usize,
     rewritten: usize,
+    /// The nodes at the last rewriting.
+    seen: usize,
 }
 
 impl Widths {
     /// Room for the initial marking and for the weight of every arc that may be used.
     pub fn new(rules: &Rules) -> Self {
         let net = rules.net;
-        let mut widths = Self { needs: vec![0; net.places.len()], least_words: 1, rewritten: 0 };
+        let mut widths =
+            Self { needs: vec![0; net.places.len()], least_words: 1, rewritten: 0, seen: 0 };
         for (p, place) in net.places.iter().enumerate() {
             widths.need(p, place.initial.finite().unwrap_or(0));
         }
@@ -42,7 +47,7 @@ impl Widths {
         store
             .layout
             .for_each_entry(&store.peak(), |p, count| self.need(p, count.finite().unwrap_or(0)));
-        self.rewritten += store.len();
+        (self.rewritten, self.seen) = (self.rewritten + store.len(), store.len());
         if self.rewritten > store.len() + CHEAP_REWRITES {
             (self.least_words, self.rewritten) = (self.least_words + 1, 0);
         }
@@ -77,6 +82,8 @@ impl Widths {
         let counters_level_up = (2..widest).flat_map(move |level| needing(2, level));
         let others_level_up = (1..widest).flat_map(move |_| needing(1, 1));
         let counters_grow = (0..16).flat_map(move |_| needing(2, 64));
-        counters_level_up.chain(others_level_up).chain(counters_grow)
+        let headroom = if self.seen >= CONVINCING { 4 } else { 0 };
+        let fullest_grow = (0..headroom).flat_map(move |_| needing(widest.max(4) - 1, 64));
+        fullest_grow.chain(counters_level_up).chain(others_level_up).chain(counters_grow)
     }
 }
