@@ -21,3 +21,17 @@ impl Rng {
         ((u128::from(self.next_u64()) * bound as u128) >> 64) as usize
     }
 }
+
+/// A seeded runner of so many cases of a property, which shrinks a case that fails. It fails too if
+/// it has to reject a quarter as many, so that no condition can leave a property untested.
+#[cfg(test)]
+pub(crate) fn runner(cases: u32) -> proptest::test_runner::TestRunner {
+    use proptest::test_runner::{Config, RngSeed, TestRunner};
+    TestRunner::new(Config {
+        cases,
+        max_global_rejects: cases / 4,
+        rng_seed: RngSeed::Fixed(0),
+        failure_persistence: None,
+        ..Config::default()
+    })
+}

@@ -7,7 +7,7 @@ use crate::order::Antichain;
 
 /// A state gets an index once it has this many elements. An index costs memory for every counter,
 /// and most states of a large machine hold next to nothing.
-const INDEXED: usize = if cfg!(test) { 3 } else { 12 };
+const INDEXED: usize = 12;
 /// The most elements of one state that are copied to be sorted.
 const MOST_SORTED: usize = 200_000;
 

@@ -20,7 +20,7 @@ const OPENING_STEPS: usize = 40_000;
 /// How many steps the directed search gets when the saturation would answer the question anyway.
 const PROBE_STEPS: u64 = 200_000;
 /// How many witnesses go to the audit at a time.
-const ROUNDS_A_BATCH: usize = if cfg!(test) { 3 } else { 4_096 };
+const ROUNDS_A_BATCH: usize = 4_096;
 
 /// What [`reach`] is asked. By default: the basis, and whether a final state can be reached.
 #[derive(Clone, Debug, Default)]

@@ -18,11 +18,11 @@ use crate::limits::{Limits, Stop};
 use crate::order::Count;
 
 /// A round is worked off in batches of about this many steps, which bounds its memory.
-const BATCH: usize = if cfg!(test) { 24 } else { 1 << 15 };
+const BATCH: usize = 1 << 15;
 /// From this many steps on, a batch is shared among the threads.
-const WIDE: usize = if cfg!(test) { 8 } else { 512 };
+const WIDE: usize = 512;
 /// How many elements of the frontier a thread takes at a time.
-const SHARE: usize = if cfg!(test) { 2 } else { 32 };
+const SHARE: usize = 32;
 
 type Element = (u32, Configuration);
 

@@ -201,3 +201,30 @@ fn a_stopped_search_claims_nothing() {
     assert!(outcome.rounds().is_none() && outcome.basis().is_none());
     assert!(outcome.unreachable_states().is_none());
 }
+
+/// Each step moves a token to one of five counters, so round i has all the ways to spread i tokens.
+#[test]
+fn a_round_of_several_batches_loses_nothing() {
+    let rules = (0..5).map(|c| format!("p -> p : dec n, inc c{c}\n"));
+    let text = format!("counters n c0 c1 c2 c3 c4\ninit p n=20\n{}", String::from_iter(rules));
+    let machine = Machine::parse(&text).unwrap();
+    let [one, two] = [1, 2].map(|threads| {
+        with_threads(threads, |limits| reach(&machine, &Options::default(), limits).unwrap())
+    });
+    // The spreads of 1 to 20 tokens over five counters. Those of 19 make 44,275 steps.
+    assert_eq!((one.rounds(), basis(&one).len()), (Some(20), 53_130 - 1));
+    assert!(
+        basis(&one).iter().all(|element| element.finite().map(|entry| entry.1).sum::<u64>() == 20)
+    );
+    assert_eq!(basis(&one), basis(&two));
+}
+
+#[test]
+fn the_witnesses_of_many_rounds_are_all_recorded_in_order() {
+    let machine = Machine::parse("counters x\ninit p x=10000\np -> p : dec x").unwrap();
+    let options = Options::default().audit(true).witnesses(true);
+    let outcome = with_threads(2, |limits| reach(&machine, &options, limits).unwrap());
+    let witnesses = outcome.witnesses.as_ref().unwrap().iter();
+    assert!(witnesses.map(|witness| witness.norm()).eq((0..10_000).rev()));
+    assert!(outcome.findings.unwrap().norms.into_iter().eq((0..10_000).rev()));
+}

@@ -11,7 +11,7 @@ use crate::limits::{Limits, Stop};
 use crate::order::{Chains, Layout, swar};
 use crate::sequence::Findings;
 
-const SHORTEST_STRETCH: usize = if cfg!(test) { 4 } else { 4096 };
+const SHORTEST_STRETCH: usize = 4096;
 const STRETCHES_PER_THREAD: usize = 4;
 /// A label's norm is not worked out if one comparison shows it within the largest so far at its
 /// depth. That takes a row for each norm, up to this one.

@@ -11,7 +11,7 @@ use crate::net::{Class, Net, Place, Transition};
 use crate::order::Count;
 
 /// In a tree of fewer nodes, finding the conserved places costs more than it saves.
-pub(super) const WORTH_FINDING: usize = if cfg!(test) { 4 } else { 2_048 };
+pub(super) const WORTH_FINDING: usize = 2_048;
 
 /// For each place, whether it is conserved by those of `transitions` that add a token somewhere.
 /// A pruned tree has no edge for the others.

@@ -41,6 +41,8 @@ mod tree;
 #[cfg(test)]
 mod finkel;
 #[cfg(test)]
+mod products;
+#[cfg(test)]
 mod reference;
 #[cfg(test)]
 mod tests;

@@ -29,9 +29,9 @@ use crate::order::{Count, Table, swar};
 /// The most nodes in a batch.
 const LARGEST_BATCH: usize = 512;
 /// A batch is at most this fraction of the maximal nodes, so little is expanded in vain.
-const BATCH_DIVISOR: usize = if cfg!(test) { 2 } else { 64 };
+const BATCH_DIVISOR: usize = 64;
 /// The nodes that one task expands.
-const TASK_NODES: usize = if cfg!(test) { 2 } else { 16 };
+const TASK_NODES: usize = 16;
 
 /// The search, which can be advanced a batch at a time.
 pub(super) struct Pruned<'a> {

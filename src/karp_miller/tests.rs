@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use proptest::prop_assume;
+
 use super::reference::{self, Label};
 use super::*;
 use crate::net::{Update, generate};
@@ -12,13 +14,13 @@ const CONSTRUCTIONS: [Construction; 3] =
     [Construction::Pruned, Construction::Full, Construction::Graph];
 
 /// Runs `test` in one pool of each size, which the builds then share.
-fn on_one_and_two_threads(test: impl Fn(&Limits) + Sync) {
+pub(super) fn on_one_and_two_threads(test: impl Fn(&Limits) + Sync) {
     for limits in [1, 2].map(|threads| Limits::new().threads(threads)) {
         limits.install(|| test(&limits)).unwrap();
     }
 }
 
-fn dense(sparse: &[(usize, Count)], places: usize) -> Label {
+pub(super) fn dense(sparse: &[(usize, Count)], places: usize) -> Label {
     let mut label = vec![Count::ZERO; places];
     sparse.iter().for_each(|&(p, count)| label[p] = count);
     label
@@ -55,7 +57,7 @@ fn assert_agrees(net: &Net, tree: &Tree, labels: &[Label], limits: &Limits) {
 }
 
 /// Each label is its parent's after a firing and the recorded accelerations.
-fn assert_edges_are_justified(net: &Net, tree: &Tree) {
+pub(super) fn assert_edges_are_justified(net: &Net, tree: &Tree) {
     let net = net.without_capacities();
     let label = |node| dense(&tree.label(node), net.places.len());
     for node in 1..tree.node_count() {
@@ -109,7 +111,11 @@ fn random_nets(
 #[test]
 fn plain_nets_give_the_literal_covering_set() {
     on_one_and_two_threads(|limits| {
-        assert!(against_the_full_tree(random_nets(0..2_500, |_, _| ()), limits) > 2_000);
+        let agrees = |net| {
+            prop_assume!(against_the_full_tree(std::iter::once(net), limits) == 1);
+            Ok(())
+        };
+        crate::random::runner(2_500).run(&generate::any_plain_net(6), agrees).unwrap();
     });
 }
 
@@ -155,20 +161,25 @@ fn resets_and_inhibitors_are_explored_exactly_or_not_at_all() {
             vec![(rng.below(net.places.len()), 1 + rng.below(3) as u64)];
         net.places[0].capacity = (rng.below(2) == 0).then_some(4);
     });
+    let mut finite = 0;
     for (net, construction) in nets.zip(CONSTRUCTIONS.into_iter().cycle()) {
         let tree =
             build(&net, &Options::default().construction(construction).max_nodes(60), &limits);
         match reference::reachable(&net, 61) {
-            Some((markings, _)) => assert_agrees(&net, &tree.unwrap(), &markings, &limits),
+            Some((markings, _)) => {
+                assert_agrees(&net, &tree.unwrap(), &markings, &limits);
+                finite += 1;
+            }
             None => match tree {
                 Ok(tree) => assert_eq!((tree.stop(), tree.is_bounded()), (Some(Stop::Nodes), None)),
                 Err(error) => assert_eq!(error.kind(), crate::ErrorKind::Overflow),
             },
         }
     }
+    assert!((200..550).contains(&finite), "{finite} of 600");
 }
 
-/// Nets of a few thousand markings, which fill batches, widen late and span several words.
+/// Nets of up to a few thousand markings, which widen late and span several words.
 fn larger_nets() -> impl Iterator<Item = Net> {
     (0..120).map(|seed| {
         let mut rng = Rng::new(seed);
@@ -235,22 +246,27 @@ fn counts_match_a_literal_enumeration() {
 
 #[test]
 fn a_widening_in_one_piece_loses_nothing_in_another() {
-    // The second level has a node that overflows the field of `c`, and one that alone marks `goal`.
-    let most = u64::MAX >> 4;
+    // The second level is wide. Its first node alone marks `goal`, and its last overflows `c`.
+    let most = u64::MAX >> 24;
+    let spread =
+        (1..1_000).map(|n| format!("s >= 1 -> s' = s - 1, x' = x + {n}, y' = y + {};", 1_000 - n));
     let net = spec(&format!(
-        "vars s a b c goal rules s >= 1 -> s' = s - 1, a' = a + 1; s >= 1 -> s' = s - 1, b' = b + 1;
+        "vars s a b c goal x y rules s >= 1 -> s' = s - 1, a' = a + 1; {}
+         s >= 1 -> s' = s - 1, b' = b + 1;
          a >= 1 -> a' = a - 1, goal' = goal + 1; b >= 1 -> b' = b - 1, c' = c + {most};
-         init s = 1, a = 0, b = 0, c = {most}, goal = 0"
+         init s = 1, a = 0, b = 0, c = {most}, goal = 0, x = 0, y = 0",
+        String::from_iter(spread)
     ));
     on_one_and_two_threads(|limits| {
         let tree = build(&net, &Options::default(), limits).unwrap();
-        assert_eq!((tree.node_count(), tree.place_bounds()[4]), (5, Some(Count::Finite(1))));
+        assert_eq!((tree.node_count(), tree.place_bounds()[4]), (1_004, Some(Count::Finite(1))));
         assert_eq!(tree.store.layout.words(), 2, "the places filled one word exactly");
     });
 }
 
 #[test]
 fn larger_trees_agree_and_do_not_depend_on_the_threads() {
+    let mut compared = 0;
     for net in larger_nets() {
         let shape = |tree: &Tree| {
             (0..tree.node_count()).map(|n| (tree.parent(n), tree.label(n))).collect::<Vec<_>>()
@@ -277,9 +293,11 @@ fn larger_trees_agree_and_do_not_depend_on_the_threads() {
             if graph.stop().or(one.stop()).is_none() {
                 assert_eq!(covering(&three), covering(&graph));
                 assert_eq!(three.dead_transitions(), graph.dead_transitions());
+                compared += 1;
             }
         }
     }
+    assert!(compared > 150, "{compared} of 240");
 }
 
 #[test]

@@ -6,7 +6,7 @@ use super::grown::{Covering, Graph, Grown};
 use super::store::Store;
 use super::{Halt, maximal};
 use crate::limits::{Limits, Stop};
-use crate::order::{Count, Sparse};
+use crate::order::{Count, Sparse, entry_at};
 
 /// A Karp–Miller tree. What a partial one does not prove is `None`.
 //
@@ -35,7 +35,7 @@ pub struct Marking(pub(crate) Sparse);
 impl Marking {
     /// The count of the place with this index.
     pub fn count(&self, place: usize) -> Count {
-        self.0.binary_search_by_key(&place, |entry| entry.0).map_or(Count::ZERO, |at| self.0[at].1)
+        entry_at(&self.0, place)
     }
 }
 

@@ -1,5 +1,8 @@
 //! Seeded random nets for the property tests.
 
+use proptest::collection::{btree_map, vec};
+use proptest::strategy::Strategy;
+
 use super::model::{Net, Place, Transition};
 use crate::random::Rng;
 
@@ -20,6 +23,29 @@ pub(crate) fn plain_net(rng: &mut Rng, size: usize) -> Net {
         net.transitions.push(Transition { id: format!("t{t}"), pre, post, ..Default::default() });
     }
     net
+}
+
+/// Nets like those of [`plain_net`], for a runner that shrinks.
+pub(crate) fn any_plain_net(size: usize) -> impl Strategy<Value = Net> {
+    (1..=size).prop_flat_map(move |places| {
+        let arcs = |most| btree_map(0..places, (0..5_u64).prop_map(|n| n.max(2) - 1), most);
+        let transitions = vec((arcs(1..=places.min(2)), arcs(0..=places.min(2))), 1..=size);
+        (vec(0..4_u64, places), transitions).prop_map(|(tokens, transitions)| {
+            let mut net = Net::default();
+            net.places
+                .extend(tokens.iter().enumerate().map(|(p, &n)| Place::new(format!("p{p}"), n)));
+            for (t, (pre, post)) in transitions.into_iter().enumerate() {
+                let [pre, post] = [pre, post].map(Vec::from_iter);
+                net.transitions.push(Transition {
+                    id: format!("t{t}"),
+                    pre,
+                    post,
+                    ..Default::default()
+                });
+            }
+            net
+        })
+    })
 }
 
 /// Up to three arcs, sorted by place.

@@ -185,7 +185,7 @@ fn a_tree_of_degree_one_has_as_many_nodes_as_its_branch() {
 }
 
 #[test]
-fn a_hopeless_search_stops_at_once() {
+fn a_hopeless_search_gives_up_for_its_size() {
     assert_eq!(longest(&ladder("{5}", "x+1", 3), &Limits::new()).stop, Some(Stop::Size));
 }
 

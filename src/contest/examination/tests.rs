@@ -165,7 +165,7 @@ fn plain_nets_are_decided_rightly_on_one_thread_and_on_two() {
 
 #[test]
 fn inhibitors_capacities_and_updates_are_decided_rightly() {
-    let mut rng = Rng::new(2);
+    let (mut rng, mut compared) = (Rng::new(2), 0);
     for round in 0..200 {
         let mut net = plain_net(&mut rng, 4);
         let (places, place) = (net.places.len(), rng.below(net.places.len()));
@@ -179,11 +179,13 @@ fn inhibitors_capacities_and_updates_are_decided_rightly() {
             }
         }
         let Some(truth) = Truth::by_exploration(&net) else { continue };
+        compared += 1;
         for examination in CERTIFIED.into_iter().chain([Examination::StateSpace]) {
             let certify = round % 2 == 0 && examination != Examination::StateSpace;
             assert_decides(&net, &truth, &request(&net, examination, certify, &mut rng), 1);
         }
     }
+    assert!(compared > 100, "{compared} of 200");
 }
 
 #[test]

@@ -20,8 +20,8 @@ use super::machine::{Configuration, Errors, Machine, Target};
 use crate::error::Result;
 use crate::limits::Limits;
 
-/// How many steps a search takes in its turn.
-const TURN: u64 = if cfg!(test) { 4 } else { 2_048 };
+/// How many steps a search takes in its first turn, and in its longest. Each turn doubles the total.
+const TURN: (u64, u64) = (4, 2_048);
 /// The backward search matches the forward one up to this many steps, and then gets an eighth.
 const EVEN_SHARE: u64 = 1 << 20;
 
@@ -67,8 +67,10 @@ pub(super) fn search(
     let mut guide = Guide::new(machine, target);
     let mut backward = Some(Backward::new(machine, target, limits)?);
     let mut forward = Forward::new(machine, errors, target);
-    for turn in 1..=budget / TURN {
-        let steps = turn * TURN;
+    let mut steps = 0;
+    while steps < budget {
+        let turn = steps.clamp(TURN.0, TURN.1);
+        steps += turn;
         let share = steps.min(EVEN_SHARE) + steps.saturating_sub(EVEN_SHARE) / 8;
         if let Some(search) = &mut backward
             && search.advance_to(share, limits)?
@@ -76,7 +78,7 @@ pub(super) fn search(
             guide.region = backward.take().map(Backward::into_region);
             forward = Forward::new(machine, errors, target);
         }
-        match forward.advance(TURN, &mut guide, limits)? {
+        match forward.advance(turn, &mut guide, limits)? {
             Progress::Found(rules) => return Ok(Some(Finding::Run(rules))),
             Progress::Exhausted => {
                 let Guide { region, invariants, .. } = guide;

@@ -14,6 +14,8 @@ mod elimination;
 mod factor;
 mod primal;
 mod scatter;
+#[cfg(test)]
+mod tests;
 
 use crate::limits::{Limits, Stop};
 use crate::random::Rng;
