@@ -8,7 +8,7 @@ use super::forest::{Edge, Forest, Node};
 use super::relation::{Rule, guard};
 use crate::limits::{Limits, Stop};
 use crate::net::Net;
-use crate::order::Count;
+use crate::order::{Count, entry_at};
 
 /// A set of markings that is not empty.
 #[derive(Clone)]
@@ -64,8 +64,7 @@ impl Markings {
     /// The largest Σ weight·count, or `None` if ω counts. The places are sorted.
     pub fn maximum(&self, weights: &[(usize, u64)], limits: &Limits) -> Result<Option<u128>, Stop> {
         let worth = |(place, count): (usize, Count)| {
-            let weight =
-                weights.binary_search_by_key(&place, |entry| entry.0).map_or(0, |at| weights[at].1);
+            let weight = entry_at(weights, place);
             count.finite().map_or(u128::MAX, u128::from).saturating_mul(weight.into())
         };
         let levels = weights.iter().map(|entry| self.encoding.position[entry.0].0);

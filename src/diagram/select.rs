@@ -13,7 +13,7 @@ use super::forest::{EMPTY, Edge, Node};
 use super::markings::Markings;
 use crate::limits::Stop;
 use crate::net::{Comparison, Predicate};
-use crate::order::Count;
+use crate::order::{Count, entry_at};
 
 /// With weights up to this, no sum over the levels overflows.
 const LARGEST_WEIGHT: u128 = 1 << 70;
@@ -262,8 +262,7 @@ impl Selection {
     fn term(&self, test: usize, level: usize, value: u32) -> i128 {
         let Test::Sum { weights, .. } = &self.tests[test].1 else { return 0 };
         let (place, count) = self.markings.encoding.marked(level, value);
-        let weight =
-            weights.binary_search_by_key(&place, |entry| entry.0).map_or(0, |at| weights[at].1);
+        let weight = entry_at(weights, place);
         weight * i128::from(count.finite().unwrap_or(0))
     }
 }

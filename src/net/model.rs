@@ -5,7 +5,7 @@ use std::collections::HashSet;
 
 use super::drawing::Drawing;
 use super::folding::{Folding, Unit};
-use crate::order::Count;
+use crate::order::{Count, entry_at};
 
 /// A Petri net with its initial marking. Places and transitions are numbered in file order.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -223,7 +223,7 @@ impl Transition {
 
     /// The tokens that it needs in a place.
     pub(crate) fn needs(&self, place: usize) -> u64 {
-        self.pre.binary_search_by_key(&place, |arc| arc.0).map_or(0, |at| self.pre[at].1)
+        entry_at(&self.pre, place)
     }
 
     pub(crate) fn update_of(&self, place: usize) -> Option<&Update> {

@@ -13,12 +13,13 @@ use std::collections::BTreeMap;
 
 use num_bigint::BigUint;
 
-use super::graph::{Graph, is_idle, is_plain, weight};
+use super::graph::{Graph, is_idle, is_plain};
 use super::rules::implicit::{Search, Sum};
 use super::rules::{cycles, starved};
 use super::{Keep, Question};
 use crate::limits::{Limits, Stop};
 use crate::net::{Net, Transition};
+use crate::order::entry_at;
 
 /// The rules get this many rounds. Each shortens all chains at once, so few nets need more than four.
 const MOST_ROUNDS: usize = 12;
@@ -254,7 +255,7 @@ fn fuse_chains(graph: &mut Graph) -> Result<Vec<(usize, usize)>, Stop> {
     let source = |q: usize| {
         let arcs = graph.links(q).map(|link| graph.arcs(link.transition));
         let mut moves = arcs
-            .filter(|arcs| weight(&arcs.post, q) > 0)
+            .filter(|arcs| entry_at(&arcs.post, q) > 0)
             .filter(|arcs| !is_idle(arcs))
             .map(cycles::moved);
         let first = moves.next()??;

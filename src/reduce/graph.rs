@@ -333,10 +333,6 @@ pub(super) fn size(arcs: &Transition) -> usize {
     1 + arcs.pre.len() + arcs.post.len() + arcs.inhibitors.len() + arcs.updates.len()
 }
 
-pub(super) fn weight(arcs: &[(usize, u64)], place: usize) -> u64 {
-    arcs.binary_search_by_key(&place, |arc| arc.0).map_or(0, |at| arcs[at].1)
-}
-
 /// [`Transition::effect`], without allocating.
 pub(super) fn changes(arcs: &Transition) -> impl Iterator<Item = (usize, i128)> {
     let (mut pre, mut post) = (arcs.pre.iter().peekable(), arcs.post.iter().peekable());

@@ -5,19 +5,18 @@ use std::collections::BTreeMap;
 
 use super::auditor::Auditor;
 use crate::limits::{Limits, Stop};
-use crate::order::Count;
+use crate::order::{Count, entry_at};
 
 /// An element: its summand and its label.
 pub(super) type Element<'a> = (u32, &'a [(usize, Count)]);
 
-fn entry(label: &[(usize, Count)], column: usize) -> Count {
-    label.binary_search_by_key(&column, |entry| entry.0).map_or(Count::ZERO, |at| label[at].1)
-}
-
 /// The first coordinate in which `b` is below `a`, with the entry of `b` there.
 fn first_drop(a: &[(usize, Count)], b: &[(usize, Count)]) -> Option<(usize, u64)> {
     let drop = |&(column, count): &(usize, Count)| {
-        Some(entry(b, column)).filter(|&lower| lower < count)?.finite().map(|lower| (column, lower))
+        Some(entry_at(b, column))
+            .filter(|&lower| lower < count)?
+            .finite()
+            .map(|lower| (column, lower))
     };
     a.iter().find_map(drop)
 }
@@ -63,7 +62,7 @@ pub(super) fn layers(elements: &[Element], limits: &Limits) -> Result<Vec<Vec<us
         limits.check()?;
         mirrored.clear();
         mirrored.extend(tops.iter().enumerate().filter_map(|(at, (&column, top))| {
-            entry(label, column).finite().map(|n| (at, Count::Finite(top - n)))
+            entry_at(label, column).finite().map(|n| (at, Count::Finite(top - n)))
         }));
         let chain = auditor.push(summand, &mirrored) as usize;
         layers.resize(layers.len().max(chain), Vec::new());

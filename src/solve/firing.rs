@@ -2,7 +2,7 @@
 
 use crate::error::{Error, Result};
 use crate::net::{Net, Transition};
-use crate::order::{Count, Sparse};
+use crate::order::{Count, Sparse, entry_at};
 
 pub(super) struct SparseFiring<'a> {
     pub net: &'a Net,
@@ -12,10 +12,6 @@ pub(super) struct SparseFiring<'a> {
     unguarded: Vec<usize>,
     /// All zero between calls.
     dense: Vec<Count>,
-}
-
-pub(super) fn count(marking: &[(usize, Count)], place: usize) -> Count {
-    marking.binary_search_by_key(&place, |entry| entry.0).map_or(Count::ZERO, |at| marking[at].1)
 }
 
 pub(super) fn set_count(marking: &mut Sparse, place: usize, count: Count) {
@@ -28,7 +24,7 @@ pub(super) fn set_count(marking: &mut Sparse, place: usize, count: Count) {
 }
 
 pub(super) fn covers(marking: &[(usize, Count)], least: &[(usize, u64)]) -> bool {
-    least.iter().all(|&(p, n)| count(marking, p) >= Count::Finite(n))
+    least.iter().all(|&(p, n)| entry_at(marking, p) >= Count::Finite(n))
 }
 
 impl<'a> SparseFiring<'a> {
@@ -57,7 +53,7 @@ impl<'a> SparseFiring<'a> {
 
     /// The marking after a candidate fires, unless something else disables it.
     pub fn fire(&self, t: usize, marking: &[(usize, Count)]) -> Result<Option<Sparse>> {
-        let inhibited = |&(p, n): &(usize, u64)| count(marking, p) >= Count::Finite(n);
+        let inhibited = |&(p, n): &(usize, u64)| entry_at(marking, p) >= Count::Finite(n);
         if self.net.transitions[t].inhibitors.iter().any(inhibited) {
             return Ok(None);
         }
@@ -79,7 +75,11 @@ impl<'a> SparseFiring<'a> {
         } else {
             let mut passing = ideal.to_vec();
             for &(p, n) in &transition.inhibitors {
-                set_count(&mut passing, p, count(ideal, p).min(Count::Finite(n.saturating_sub(1))));
+                set_count(
+                    &mut passing,
+                    p,
+                    entry_at(ideal, p).min(Count::Finite(n.saturating_sub(1))),
+                );
             }
             if covers(&passing, &transition.pre) {
                 self.apply(t, &passing, |_| true)?
@@ -108,7 +108,7 @@ impl<'a> SparseFiring<'a> {
         marking: &[(usize, Count)],
         fits: impl Fn(&Sparse) -> bool,
     ) -> Result<Option<Sparse>> {
-        let held = |p| count(marking, p).finite().map(i128::from);
+        let held = |p| entry_at(marking, p).finite().map(i128::from);
         let shifted = self.effects[t].iter().map(|&(p, change)| (p, held(p).map(|n| n + change)));
         let updated = self.net.transitions[t].updates.iter().map(|update| {
             let add = |sum: i128, &(p, n): &(usize, u64)| {

@@ -1,6 +1,7 @@
 //! Keeps the factors, the values and the reduced costs in step with the basis.
 
 use super::{Entries, NONBASIC, Simplex, Stale, TOLERANCE};
+use crate::order::entry_at;
 
 /// How far a pivot's value in its row may be from that in its column, relatively.
 const MISMATCH: f64 = 1e-7;
@@ -135,10 +136,7 @@ impl Simplex {
 
     /// The pivot of the computed row and column. If the two disagree, the factors are given up.
     pub(super) fn pivot(&mut self, at: usize, entering: usize) -> Option<f64> {
-        let entry = |entries: &Entries, index| {
-            entries.binary_search_by_key(&index, |entry| entry.0).map_or(0.0, |at| entries[at].1)
-        };
-        let (in_column, in_row) = (entry(&self.column, at), entry(&self.row, entering));
+        let (in_column, in_row) = (entry_at(&self.column, at), entry_at(&self.row, entering));
         let agree = (in_column - in_row).abs() < MISMATCH * in_column.abs();
         if !agree && self.factor.is_fresh() {
             self.restart();

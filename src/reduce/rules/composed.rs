@@ -6,7 +6,8 @@ use foldhash::HashMap;
 
 use crate::limits::Stop;
 use crate::net::Transition;
-use crate::reduce::graph::{Graph, changes, scattered, weight};
+use crate::order::entry_at;
+use crate::reduce::graph::{Graph, changes, scattered};
 
 /// At each place that a transition feeds, this many others are tried as the second.
 const SUCCESSORS: usize = 16;
@@ -48,9 +49,9 @@ fn stand_in(first: &Transition, second: &Transition, whole: &Transition) -> bool
     let lists = [first, second, whole].into_iter().flat_map(|t| [&t.pre, &t.post]);
     lists.flatten().all(|&(p, _)| {
         let fire = |tokens: u128, t: &Transition| {
-            Some(tokens.checked_sub(weight(&t.pre, p).into())? + u128::from(weight(&t.post, p)))
+            Some(tokens.checked_sub(entry_at(&t.pre, p).into())? + u128::from(entry_at(&t.post, p)))
         };
-        let left = fire(weight(&whole.pre, p).into(), first).and_then(|n| fire(n, second));
-        left == Some(weight(&whole.post, p).into())
+        let left = fire(entry_at(&whole.pre, p).into(), first).and_then(|n| fire(n, second));
+        left == Some(entry_at(&whole.post, p).into())
     })
 }

@@ -6,8 +6,9 @@
 use num_integer::Integer;
 
 use crate::limits::Stop;
+use crate::order::entry_at;
 use crate::reduce::Question;
-use crate::reduce::graph::{Graph, changes, is_plain, scattered, size, weight};
+use crate::reduce::graph::{Graph, changes, is_plain, scattered, size};
 
 /// Each transition is compared with this many of those with its effect that need the least.
 const RIVALS: usize = 24;
@@ -47,8 +48,9 @@ fn stands_in(graph: &Graph, rival: usize, times: u64, t: usize) -> bool {
         return rival == arcs;
     }
     let affords = |&(p, n): &(usize, u64)| {
-        let lost = n.saturating_sub(weight(&rival.post, p));
-        u128::from(weight(&arcs.pre, p)) >= u128::from(n) + u128::from(lost) * u128::from(times - 1)
+        let lost = n.saturating_sub(entry_at(&rival.post, p));
+        u128::from(entry_at(&arcs.pre, p))
+            >= u128::from(n) + u128::from(lost) * u128::from(times - 1)
     };
     (times == 1 || (times > 1 && !graph.invariants))
         && rival.pre.iter().all(affords)

@@ -9,8 +9,8 @@ use std::collections::VecDeque;
 
 use crate::certificate::Amount;
 use crate::limits::Stop;
-use crate::order::Count;
-use crate::reduce::graph::{Graph, is_plain, size, weight};
+use crate::order::{Count, entry_at};
+use crate::reduce::graph::{Graph, is_plain, size};
 
 pub(super) fn apply(graph: &mut Graph) -> Result<(), Stop> {
     let mut pending = VecDeque::from(graph.live_transitions());
@@ -46,12 +46,12 @@ pub(super) fn apply(graph: &mut Graph) -> Result<(), Stop> {
 fn fills(graph: &Graph, t: usize) -> bool {
     let arcs = graph.arcs(t);
     let affords = |&(p, n): &(usize, u64)| {
-        let (place, given) = (&graph.places[p], weight(&arcs.post, p));
+        let (place, given) = (&graph.places[p], entry_at(&arcs.post, p));
         place.initial >= Count::Finite(n)
             && (given >= n || place.initial.is_omega())
             && (graph.is_monotone_in(p) || (given == n && place.has_fixed_start()))
     };
-    let mut raised = arcs.post.iter().filter(|&&(p, n)| n > weight(&arcs.pre, p));
+    let mut raised = arcs.post.iter().filter(|&&(p, n)| n > entry_at(&arcs.pre, p));
     is_plain(arcs)
         && arcs.pre.iter().all(affords)
         && raised.clone().all(|arc| graph.is_monotone_in(arc.0))

@@ -7,7 +7,8 @@
 //! Keeps every question and every firing sequence. Invariants lift.
 
 use crate::limits::Stop;
-use crate::reduce::graph::{Arcs, Graph, changes, size, weight};
+use crate::order::entry_at;
+use crate::reduce::graph::{Arcs, Graph, changes, size};
 
 /// The search for one place may visit this many arcs, and some more for each of its own.
 const BASE_STEPS: usize = 120;
@@ -126,7 +127,7 @@ impl Search {
         graph.links(self.place).filter(|link| link.pre > spare).find_map(|link| {
             let pre = &graph.arcs(link.transition).pre;
             let needed =
-                self.terms.iter().map(|&(q, n)| i128::from(n) * i128::from(weight(pre, q)));
+                self.terms.iter().map(|&(q, n)| i128::from(n) * i128::from(entry_at(pre, q)));
             let lacking = i128::from(link.pre - spare) - needed.sum::<i128>();
             (lacking > 0)
                 .then(|| pre.iter().map(|&(q, n)| (q, (lacking - 1) / i128::from(n) + 1)).collect())

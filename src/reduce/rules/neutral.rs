@@ -5,8 +5,9 @@
 
 use crate::limits::Stop;
 use crate::net::Transition;
+use crate::order::entry_at;
 use crate::reduce::Question;
-use crate::reduce::graph::{Graph, is_idle, is_plain, weight};
+use crate::reduce::graph::{Graph, is_idle, is_plain};
 
 /// At each of its places, a transition is compared with this many others.
 const NEIGHBOURS: usize = 32;
@@ -40,5 +41,5 @@ fn is_spare(graph: &Graph, t: usize) -> bool {
 }
 
 fn needs_at_most(one: &Transition, other: &Transition) -> bool {
-    one.pre.iter().all(|&(p, n)| n <= weight(&other.pre, p))
+    one.pre.iter().all(|&(p, n)| n <= entry_at(&other.pre, p))
 }

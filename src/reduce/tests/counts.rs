@@ -5,9 +5,9 @@ use num_bigint::BigUint;
 use super::literal::{Marking, Space};
 use super::nets::grown;
 use crate::limits::Limits;
+use crate::order::entry_at;
 use crate::random::Rng;
 use crate::reduce::equations::{Equations, shares};
-use crate::reduce::graph::weight;
 
 #[test]
 fn the_equations_give_the_counts_and_the_maxima() {
@@ -32,7 +32,7 @@ fn the_equations_give_the_counts_and_the_maxima() {
         );
         let ways = |marking: &Marking, needed: &[(usize, u64)]| -> BigUint {
             let spare =
-                marking.iter().enumerate().map(|(p, n)| n.finite().unwrap() - weight(needed, p));
+                marking.iter().enumerate().map(|(p, n)| n.finite().unwrap() - entry_at(needed, p));
             spare.zip(&equations.parts).map(|(tokens, &parts)| shares(tokens, parts)).product()
         };
         let markings: BigUint = residual.markings.iter().map(|m| ways(m, &[])).sum();

@@ -91,7 +91,7 @@ fn grow(net: &mut Net, rng: &mut Rng) {
             let sum = add_place(net, start + tokens);
             for Transition { pre, post, .. } in &mut net.transitions {
                 let total = |list: &[(usize, u64)]| -> u64 {
-                    terms.iter().map(|&p| crate::reduce::graph::weight(list, p)).sum()
+                    terms.iter().map(|&p| crate::order::entry_at(list, p)).sum()
                 };
                 let (taken, given) = (total(pre), total(post));
                 let tested = if rng.below(4) == 0 { 0 } else { taken.min(given) };

@@ -9,8 +9,8 @@ use crate::certificate::net::{Run, Step};
 use crate::error::Result;
 use crate::limits::Stop;
 use crate::net::{Net, Predicate};
-use crate::order::{Sparse, sparse};
-use crate::solve::firing::{SparseFiring, count};
+use crate::order::{Sparse, entry_at, sparse};
+use crate::solve::firing::SparseFiring;
 use crate::solve::markings::Markings;
 use crate::solve::problem::Problem;
 use crate::solve::stubborn::Stubborn;
@@ -208,7 +208,7 @@ impl<'w, 'a> Tarjan<'w, 'a> {
             }
             self.chosen(&marking).into_iter().for_each(|t| chosen[t] = true);
             if let Recurrence::Home(home) = self.recurrence {
-                is_home = is_home || home.holds(&|p| count(&marking, p));
+                is_home = is_home || home.holds(&|p| entry_at(&marking, p));
             }
         }
         Ok((enabled, chosen, is_home))

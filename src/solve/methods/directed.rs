@@ -16,10 +16,10 @@ use crate::error::Result;
 use crate::limits::Limits;
 use crate::linear::StateEquation;
 use crate::net::{Class, Predicate};
-use crate::order::{Sparse, sparse};
+use crate::order::{Sparse, entry_at, sparse};
 use crate::random::Rng;
 use crate::solve::Technique;
-use crate::solve::firing::{SparseFiring, count};
+use crate::solve::firing::SparseFiring;
 use crate::solve::markings::Reached;
 use crate::solve::problem::Problem;
 use crate::solve::worker::Worker;
@@ -201,7 +201,7 @@ impl Directed<'_> {
     }
 
     fn meets(&self, marking: &Sparse) -> bool {
-        self.target.holds(&|p| count(marking, p))
+        self.target.holds(&|p| entry_at(marking, p))
     }
 
     /// The node and the marking after a firing, if they are new.
@@ -233,10 +233,10 @@ impl Directed<'_> {
         if self.meets(&marking) {
             return Ok(Some(Finding::Run(self.reached.run_to(node))));
         }
-        let is_gone = |entry: &&(usize, _)| count(&marking, entry.0) == 0.into();
-        let changed = marking.iter().filter(|entry| count(&self.solved_for, entry.0) != entry.1);
+        let is_gone = |entry: &&(usize, _)| entry_at(&marking, entry.0) == 0.into();
+        let changed = marking.iter().filter(|entry| entry_at(&self.solved_for, entry.0) != entry.1);
         for &(place, _) in changed.chain(self.solved_for.iter().filter(is_gone)) {
-            self.equation.start_with(place, count(&marking, place).finite().unwrap_or(0));
+            self.equation.start_with(place, entry_at(&marking, place).finite().unwrap_or(0));
         }
         (self.current, self.solved_for, self.turn) =
             (Some(node), marking, (self.turn + 1) % TOLLS.len());

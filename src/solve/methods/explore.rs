@@ -11,9 +11,9 @@ use crate::certificate::net::{Part, Run, Step};
 use crate::error::Result;
 use crate::limits::{Limits, Stop};
 use crate::net::{Class, Net, Predicate};
-use crate::order::{Count, sparse};
+use crate::order::{Count, entry_at, sparse};
 use crate::solve::Technique;
-use crate::solve::firing::{SparseFiring, count, set_count};
+use crate::solve::firing::{SparseFiring, set_count};
 use crate::solve::markings::Markings;
 use crate::solve::problem::Problem;
 use crate::solve::worker::Worker;
@@ -110,7 +110,8 @@ impl<'a> Explore<'a> {
     fn add_larger_initials(&mut self, initial: &[(usize, Count)], limits: &Limits) -> Result<()> {
         for p in self.varied.clone() {
             limits.check()?;
-            let more = count(initial, p).finite().and_then(|n| n.checked_add(1)).map(Count::Finite);
+            let more =
+                entry_at(initial, p).finite().and_then(|n| n.checked_add(1)).map(Count::Finite);
             if let Some(more) = more.filter(|&more| more <= self.firing.net.places[p].initial) {
                 let mut larger = initial.to_vec();
                 set_count(&mut larger, p, more);
@@ -129,7 +130,7 @@ impl<'a> Explore<'a> {
         steps.reverse();
         let (start, mut run) =
             (self.markings.get(self.nodes[node].0), Run::from_largest(self.firing.net, steps));
-        run.initial.iter_mut().for_each(|(p, held)| *held = count(&start, *p).into());
+        run.initial.iter_mut().for_each(|(p, held)| *held = entry_at(&start, *p).into());
         run
     }
 }
@@ -143,7 +144,7 @@ impl Search for Explore<'_> {
             return Ok(Some(Finding::Invariant(vec![Part::Markings(all)])));
         };
         let marking = self.markings.get(number);
-        if self.target.holds(&|p| count(&marking, p)) {
+        if self.target.holds(&|p| entry_at(&marking, p)) {
             return Ok(Some(Finding::Run(self.run_to(node))));
         }
         if self.nodes.len() > self.most_nodes {

@@ -12,9 +12,9 @@ use super::covering::{Finding, Search, next_query, pursue};
 use crate::error::Result;
 use crate::limits::Limits;
 use crate::net::{Class, Predicate};
-use crate::order::{Count, sparse};
+use crate::order::{Count, entry_at, sparse};
 use crate::solve::Technique;
-use crate::solve::firing::{SparseFiring, count};
+use crate::solve::firing::SparseFiring;
 use crate::solve::markings::Reached;
 use crate::solve::problem::Problem;
 use crate::solve::stubborn::Stubborn;
@@ -84,7 +84,8 @@ impl Search for BestFirst<'_> {
         };
         let marking = self.reached.get(node);
         let mut enabled = self.firing.candidates(&marking, work);
-        let holds = |target: &Predicate| own_distance == 0 && target.holds(&|p| count(&marking, p));
+        let holds =
+            |target: &Predicate| own_distance == 0 && target.holds(&|p| entry_at(&marking, p));
         if self.target.map_or(enabled.is_empty(), holds) {
             return Ok(Some(Finding::Run(self.reached.run_to(node))));
         }
@@ -107,7 +108,7 @@ impl Search for BestFirst<'_> {
                     let distance = distance(target, &self.dense, work);
                     next.iter().for_each(|&(p, _)| self.dense[p] = 0);
                     // Numbers too large for the estimate must not hide a marking that is there.
-                    let is_there = || target.holds(&|p| count(&next, p));
+                    let is_there = || target.holds(&|p| entry_at(&next, p));
                     if distance > 0 && is_there() { 0 } else { distance }
                 }
             };

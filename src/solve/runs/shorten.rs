@@ -8,9 +8,9 @@ use std::collections::HashMap;
 use crate::certificate::net::{self as certificate, Fact, Proof, Run, Step};
 use crate::limits::{Limits, Stop};
 use crate::net::{Adjacency, Net, Predicate};
-use crate::order::{Count, Sparse, sparse};
+use crate::order::{Count, Sparse, entry_at, sparse};
 use crate::random::Rng;
-use crate::solve::firing::{SparseFiring, count};
+use crate::solve::firing::SparseFiring;
 use crate::solve::markings::Reached;
 use crate::solve::stubborn::Stubborn;
 
@@ -60,7 +60,7 @@ struct Shortening<'a> {
 
 impl Shortening<'_> {
     fn meets(&self, marking: &Sparse) -> bool {
-        self.target.holds(&|p| count(marking, p))
+        self.target.holds(&|p| entry_at(marking, p))
     }
 
     /// A shortest run, unless it is too dear to find or has no fewer firings than `known`.

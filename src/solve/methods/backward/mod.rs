@@ -17,7 +17,7 @@ use crate::certificate::net::{Part, Run, Step, Target};
 use crate::error::{Error, Result};
 use crate::limits::Limits;
 use crate::net::{Net, Transition};
-use crate::order::{Antichain, Count, Sparse};
+use crate::order::{Antichain, Count, Sparse, entry_at};
 use crate::solve::Technique;
 use crate::solve::worker::Worker;
 pub(super) use pruning::Pruning;
@@ -71,10 +71,6 @@ struct Case {
     /// The updates before this one are met, and its sources before `source` are settled.
     update: usize,
     source: usize,
-}
-
-fn tokens(least: &[(usize, u64)], place: usize) -> u64 {
-    least.binary_search_by_key(&place, |entry| entry.0).map_or(0, |at| least[at].1)
 }
 
 fn vector(least: &[(usize, u64)]) -> Sparse {
@@ -137,13 +133,13 @@ impl<'a, 'p> Backward<'a, 'p> {
             let mut least = goal.clone();
             least.retain(|entry| transition.update_of(entry.0).is_none());
             for &(p, change) in &self.effects[t] {
-                self.set(&mut least, p, i128::from(tokens(goal, p)) - change)?;
+                self.set(&mut least, p, i128::from(entry_at(goal, p)) - change)?;
             }
             for &(p, n) in &transition.pre {
-                let most = tokens(&least, p).max(n);
+                let most = entry_at(&least, p).max(n);
                 self.set(&mut least, p, most.into())?;
             }
-            let above_goal = goal.iter().all(|&(p, n)| tokens(&least, p) >= n);
+            let above_goal = goal.iter().all(|&(p, n)| entry_at(&least, p) >= n);
             if !above_goal {
                 self.cases.push(Case { least, next: Some((t, number)), update: 0, source: 0 });
             }
@@ -170,7 +166,7 @@ impl<'a, 'p> Backward<'a, 'p> {
         let too_full =
             |&(p, n): &(usize, u64)| self.net.places[p].capacity.is_some_and(|most| n > most);
         *work += 10;
-        if inhibitors.iter().any(|&(p, n)| tokens(&case.least, p) >= n)
+        if inhibitors.iter().any(|&(p, n)| entry_at(&case.least, p) >= n)
             || case.least.iter().any(too_full)
             || self.pruning.excludes(&case.least, work)
         {
@@ -212,11 +208,11 @@ impl<'a, 'p> Backward<'a, 'p> {
         let Some((t, goal)) = case.next else { return Ok(Some(case)) };
         while let Some(update) = self.net.transitions[t].updates.get(case.update) {
             let wanted =
-                i128::from(tokens(&self.elements[goal].least, update.place)) - update.constant;
+                i128::from(entry_at(&self.elements[goal].least, update.place)) - update.constant;
             let held = update
                 .terms
                 .iter()
-                .map(|&(p, n)| i128::from(tokens(&case.least, p)).saturating_mul(n.into()));
+                .map(|&(p, n)| i128::from(entry_at(&case.least, p)).saturating_mul(n.into()));
             let missing = held.fold(wanted, i128::saturating_sub);
             if missing <= 0 {
                 (case.update, case.source) = (case.update + 1, 0);
@@ -232,7 +228,7 @@ impl<'a, 'p> Backward<'a, 'p> {
                 });
             }
             let more = if last { (missing - 1) / i128::from(coefficient) + 1 } else { 1 };
-            let raised = i128::from(tokens(&case.least, p)) + more;
+            let raised = i128::from(entry_at(&case.least, p)) + more;
             self.set(&mut case.least, p, raised)?;
             self.cases.push(case);
             return Ok(None);

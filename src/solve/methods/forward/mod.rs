@@ -18,9 +18,9 @@ use crate::certificate::net::{Part, Run, Step, Target};
 use crate::error::Result;
 use crate::limits::Limits;
 use crate::net::Net;
-use crate::order::{Antichain, Count, Sparse, sparse};
+use crate::order::{Antichain, Count, Sparse, entry_at, sparse};
 use crate::solve::Technique;
-use crate::solve::firing::{SparseFiring, count, covers, set_count};
+use crate::solve::firing::{SparseFiring, covers, set_count};
 use crate::solve::worker::Worker;
 use relaxation::{Estimate, Relaxation};
 
@@ -137,13 +137,13 @@ impl<'a> Forward<'a> {
             origin = ancestor.origin;
             *work += 2;
             if ancestor.signature & !signature != 0
-                || ancestor.label.iter().any(|&(p, n)| count(&node.label, p) < n)
+                || ancestor.label.iter().any(|&(p, n)| entry_at(&node.label, p) < n)
             {
                 continue;
             }
             let mut gained = false;
             for (p, tokens) in &mut node.label {
-                if !tokens.is_omega() && count(&ancestor.label, *p) < *tokens {
+                if !tokens.is_omega() && entry_at(&ancestor.label, *p) < *tokens {
                     (*tokens, gained) = (Count::Omega, true);
                 }
             }
@@ -161,7 +161,7 @@ impl<'a> Forward<'a> {
                 let (transition, effect) =
                     (&self.firing.net.transitions[t], &self.firing.effects[t]);
                 let finite =
-                    || effect.iter().filter(|change| !count(&node.label, change.0).is_omega());
+                    || effect.iter().filter(|change| !entry_at(&node.label, change.0).is_omega());
                 let (gains, loses) = (finite().any(|c| c.1 > 0), finite().any(|c| c.1 < 0));
                 let plain = transition.updates.is_empty();
                 if gains && !loses && plain && transition.inhibitors.is_empty() {

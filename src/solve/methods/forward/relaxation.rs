@@ -8,8 +8,8 @@ use std::collections::BTreeSet;
 
 use crate::certificate::net::Target;
 use crate::net::Net;
-use crate::order::{Count, Sparse};
-use crate::solve::firing::{count, set_count};
+use crate::order::{Count, Sparse, entry_at};
+use crate::solve::firing::set_count;
 
 /// The producer of a fact that holds from the start, and of one that is not reached.
 const GIVEN: u32 = u32::MAX - 1;
@@ -136,7 +136,7 @@ impl Relaxation {
             let producer = std::mem::replace(&mut self.producer[fact], GIVEN);
             let Some(gains) = self.gains.get(producer as usize) else { continue };
             let (place, least) = self.facts[fact];
-            let missing = least - count(marking, place).finite().unwrap_or(least);
+            let missing = least - entry_at(marking, place).finite().unwrap_or(least);
             let gain = gains.iter().find(|gain| gain.0 == place).map_or(1, |gain| gain.1);
             firings = firings.saturating_add(missing.div_ceil(gain));
             plan.push(producer as usize);

@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use crate::certificate::net::Step;
-use crate::order::swar;
+use crate::order::{entry_at, swar};
 use crate::random::Rng;
 use crate::solve::methods::walk::Game;
 use crate::solve::plain::{Arcs, PlainNet};
@@ -41,10 +41,6 @@ fn set_bit(bits: &mut Vec<u64>, at: usize) {
 
 fn ones(bits: &[u64]) -> impl Iterator<Item = usize> {
     bits.iter().enumerate().flat_map(|(at, &word)| swar::ones(word).map(move |bit| 64 * at + bit))
-}
-
-fn tokens(marking: &Arcs, place: usize) -> i64 {
-    marking.binary_search_by_key(&place, |entry| entry.0).map_or(0, |at| marking[at].1)
 }
 
 impl Samples {
@@ -119,7 +115,7 @@ impl Samples {
             let mut bits = Vec::new();
             for sample in ones(&columns[0].1) {
                 self.game.work += 20;
-                if tokens(&self.all[sample].marking, place) >= n {
+                if entry_at(&self.all[sample].marking, place) >= n {
                     set_bit(&mut bits, sample);
                 }
             }
@@ -170,7 +166,7 @@ impl Samples {
 
     fn load(&mut self, sample: usize) {
         let (game, marking) = (&mut self.game, &self.all[sample].marking);
-        let emptied = Vec::from_iter(ones(&game.marked).filter(|&p| tokens(marking, p) == 0));
+        let emptied = Vec::from_iter(ones(&game.marked).filter(|&p| entry_at(marking, p) == 0));
         emptied.into_iter().for_each(|place| game.set(place, 0));
         marking.iter().for_each(|&(place, n)| game.set(place, n));
         game.work += (30 + 4 * marking.len() + game.marked.len()) as u64;

@@ -7,9 +7,9 @@
 use crate::certificate::net::{Run, Step};
 use crate::error::Result;
 use crate::net::Net;
-use crate::order::{Count, Sparse, sparse};
+use crate::order::{Count, Sparse, entry_at, sparse};
 use crate::random::Rng;
-use crate::solve::firing::{SparseFiring, count, set_count};
+use crate::solve::firing::{SparseFiring, set_count};
 use crate::solve::query::Query;
 use crate::solve::worker::Worker;
 use crate::solve::{Fate, Goal, Technique, total};
@@ -88,11 +88,14 @@ impl Walk<'_> {
         for from in (first..end).rev() {
             let (before, after) = (&self.markings[from], &self.markings[end]);
             *work += 4;
-            if before.iter().any(|&(p, held)| count(after, p) < held) || before == after {
+            if before.iter().any(|&(p, held)| entry_at(after, p) < held) || before == after {
                 continue;
             }
-            let raised: Vec<_> =
-                after.iter().filter(|&&(p, held)| count(before, p) < held).map(|e| e.0).collect();
+            let raised: Vec<_> = after
+                .iter()
+                .filter(|&&(p, held)| entry_at(before, p) < held)
+                .map(|e| e.0)
+                .collect();
             let is_raised = |place: usize| raised.binary_search(&place).is_ok();
             let looks_at_them = |&t: &usize| {
                 let transition = &net.transitions[t];
@@ -125,7 +128,7 @@ impl Walk<'_> {
         }
         steps.extend(firings(done..length));
         let open = (0..net.places.len()).filter(|&p| !net.places[p].has_fixed_start());
-        Run { initial: open.map(|p| (p, count(&self.markings[0], p).into())).collect(), steps }
+        Run { initial: open.map(|p| (p, entry_at(&self.markings[0], p).into())).collect(), steps }
     }
 
     /// Records what the walk has met, and returns the work.
@@ -144,7 +147,7 @@ impl Walk<'_> {
                 let values = self
                     .markings
                     .iter()
-                    .map(|marking| total(places.iter().map(|&p| count(marking, p))));
+                    .map(|marking| total(places.iter().map(|&p| entry_at(marking, p))));
                 let best =
                     values.enumerate().max_by_key(|&(at, value)| (value, std::cmp::Reverse(at)));
                 best.into_iter().for_each(|(at, value)| {
@@ -153,7 +156,7 @@ impl Walk<'_> {
             } else if let (Goal::Reach(_), Some(query)) = (goal, Query::open(&worker.problem, goal))
             {
                 work += (4 * query.predicate.atoms().count() * self.markings.len()) as u64;
-                let meets = |marking: &Sparse| query.predicate.holds(&|p| count(marking, p));
+                let meets = |marking: &Sparse| query.predicate.holds(&|p| entry_at(marking, p));
                 if let Some(at) = self.markings.iter().position(meets) {
                     drop(query.try_run(&worker.problem, BY, self.run(net, at), &worker.limits)?);
                 }
