@@ -3,7 +3,7 @@
 use super::Halt;
 use super::growth::Growth;
 use super::rules::{Draft, Misfit, Rules};
-use super::store::Leap;
+use super::store::Acceleration;
 use crate::limits::Limits;
 
 /// What to do with a label as it was fired.
@@ -19,7 +19,7 @@ pub(super) enum Use {
 pub(super) struct Child {
     fired: Draft,
     label: Draft,
-    pub leaps: Vec<Leap>,
+    pub accelerations: Vec<Acceleration>,
 }
 
 impl Child {
@@ -43,11 +43,16 @@ impl Child {
             if !rules.fire(transition, &growth.store.layout, row, &mut self.fired)? {
                 return Ok(None);
             }
-            self.leaps.clear();
+            self.accelerations.clear();
             self.label.copy(&self.fired.row, self.fired.key);
             let wanted = wanted(growth, &self.fired.row);
             if wanted == Use::Accelerate {
-                growth.accelerate(node, &self.fired.row, &mut self.label, &mut self.leaps)?;
+                growth.accelerate(
+                    node,
+                    &self.fired.row,
+                    &mut self.label,
+                    &mut self.accelerations,
+                )?;
             }
             Ok(Some(wanted))
         };

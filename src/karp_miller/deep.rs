@@ -74,7 +74,7 @@ impl Search<'_> {
             if made != Some(Use::Accelerate) {
                 continue;
             }
-            if may_wait && !child.leaps.is_empty() {
+            if may_wait && !child.accelerations.is_empty() {
                 frame.accelerating.push(transition);
                 continue;
             }
@@ -86,7 +86,8 @@ impl Search<'_> {
                     Err(vacancy) => seen.insert(vacancy, growth.store.len() as u32),
                 }
             }
-            let new = growth.push(node, transition, (row, key), &child.leaps, self.limits)?;
+            let new =
+                growth.push(node, transition, (row, key), &child.accelerations, self.limits)?;
             branch.push(self.frame(growth, new, &mut rng)?);
         }
     }

@@ -179,7 +179,7 @@ fn is_wasteful(
         return Ok(false);
     }
     let mut probe = Pruned::new(rules, (count / PROBE.0).max(PROBE.1));
-    while probe.store().leaps.is_empty() {
+    while probe.store().accelerations.is_empty() {
         match probe.step(limits) {
             Ok(true) => {}
             outcome => return Ok(outcome.is_ok()),

@@ -39,7 +39,9 @@ impl<'a> Branches<'a> {
 
     /// Each place that an acceleration made ω, with its node, from the `first` such on.
     pub fn omegas(self, first: usize) -> impl ExactSizeIterator<Item = (usize, usize)> + 'a {
-        self.0.leaps[first..].iter().map(|leap| (leap.place as usize, leap.node as usize))
+        self.0.accelerations[first..]
+            .iter()
+            .map(|acceleration| (acceleration.place as usize, acceleration.node as usize))
     }
 
     /// The largest count of each place. It must be called in a pool of threads, like the next.
@@ -70,10 +72,14 @@ impl<'a> Branches<'a> {
     }
 
     fn ancestors_used(self, node: usize) -> Vec<usize> {
-        let leaps =
-            &self.0.leaps[self.0.leaps.partition_point(|leap| (leap.node as usize) < node)..];
-        let own = leaps.iter().take_while(|leap| leap.node as usize == node);
-        let mut ancestors: Vec<_> = own.map(|leap| leap.ancestor as usize).collect();
+        let accelerations = &self.0.accelerations[self
+            .0
+            .accelerations
+            .partition_point(|acceleration| (acceleration.node as usize) < node)..];
+        let own =
+            accelerations.iter().take_while(|acceleration| acceleration.node as usize == node);
+        let mut ancestors: Vec<_> =
+            own.map(|acceleration| acceleration.ancestor as usize).collect();
         ancestors.dedup();
         ancestors
     }

@@ -27,7 +27,13 @@ pub(super) fn grow(growth: &mut Growth, rules: &Rules, limits: &Limits) -> Resul
             if let Some(Use::Accelerate) =
                 child.make(growth, rules, (node, transition), wanted, limits)?
             {
-                pending.push(growth.push(node, transition, child.label(), &child.leaps, limits)?);
+                pending.push(growth.push(
+                    node,
+                    transition,
+                    child.label(),
+                    &child.accelerations,
+                    limits,
+                )?);
             }
         }
         pending[first_child..].reverse();

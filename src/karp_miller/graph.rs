@@ -69,7 +69,8 @@ impl<'a> Frontier<'a> {
             let target = match known.find(hash_of(key), |other| growth.store.row(other) == row) {
                 Ok(other) => other,
                 Err(vacancy) => {
-                    let new = growth.push(*node, transition, (row, key), &child.leaps, limits)?;
+                    let new =
+                        growth.push(*node, transition, (row, key), &child.accelerations, limits)?;
                     known.insert(vacancy, new);
                     new
                 }

@@ -8,7 +8,7 @@ use std::ops::ControlFlow;
 
 use super::Halt;
 use super::rules::{Draft, Misfit};
-use super::store::{Leap, Node, Store, make_room};
+use super::store::{Acceleration, Node, Store, make_room};
 use crate::limits::{Limits, Stop};
 use crate::net::Net;
 use crate::order::{Count, Layout, Recode, Side, swar};
@@ -60,13 +60,13 @@ impl Growth {
         self.notes[node as usize].key
     }
 
-    /// Adds a child of `parent`, whose new ω's are explained by `leaps`.
+    /// Adds a child of `parent`, whose new ω's are explained by `accelerations`.
     pub fn push(
         &mut self,
         parent: u32,
         transition: u32,
         (row, key): (&[u64], u64),
-        leaps: &[Leap],
+        accelerations: &[Acceleration],
         limits: &Limits,
     ) -> Result<u32, Stop> {
         let Self { store, notes, .. } = self;
@@ -79,7 +79,9 @@ impl Growth {
         let (node, length) = (store.len() as u32, notes[parent as usize].length + 1);
         store.shards[0].extend_from_slice(row);
         store.nodes.push(Node { parent, transition, slot: node });
-        store.leaps.extend(leaps.iter().map(|&leap| Leap { node, ..leap }));
+        store.accelerations.extend(
+            accelerations.iter().map(|&acceleration| Acceleration { node, ..acceleration }),
+        );
         notes.push(Note { key, length, milestone: self.milestones.len() as u32 });
         if length > notes[store.deepest as usize].length {
             store.deepest = node;
@@ -106,13 +108,13 @@ impl Growth {
     }
 
     /// Sets to ω each place of `draft` in which it exceeds a label below `fired` on the branch of
-    /// `parent`, and appends the reasons to `leaps`. `draft` starts as a copy of `fired`.
+    /// `parent`, and appends the reasons to `accelerations`. `draft` starts as a copy of `fired`.
     pub fn accelerate(
         &self,
         parent: u32,
         fired: &[u64],
         draft: &mut Draft,
-        leaps: &mut Vec<Leap>,
+        accelerations: &mut Vec<Acceleration>,
     ) -> Result<(), Misfit> {
         let layout = &self.store.layout;
         // The places that are finite and not empty, listed when the first ancestor turns up.
@@ -127,7 +129,7 @@ impl Growth {
                 if let Err(misfit) = draft.set(layout, place, Count::Omega) {
                     return ControlFlow::Break(Err(misfit));
                 }
-                leaps.push(Leap { node: 0, ancestor, place: place as u32 });
+                accelerations.push(Acceleration { node: 0, ancestor, place: place as u32 });
             }
             if open.is_empty() { ControlFlow::Break(Ok(())) } else { ControlFlow::Continue(()) }
         });

@@ -21,7 +21,7 @@ use rayon::prelude::*;
 use super::groups::{Groups, Standing};
 use super::growth::Growth;
 use super::rules::{Draft, Misfit, Rules, hash_of};
-use super::store::{Leap, Store};
+use super::store::{Acceleration, Store};
 use super::{Halt, conserved};
 use crate::limits::{Limits, Stop};
 use crate::order::{Count, Table, swar};
@@ -165,7 +165,7 @@ impl<'a> Pruned<'a> {
                         parent,
                         transition,
                         (row, key),
-                        &task.leaps[child.leaps.clone()],
+                        &task.accelerations[child.accelerations.clone()],
                         limits,
                     )?;
                     known.insert(vacancy, node);
@@ -184,7 +184,7 @@ struct Child {
     transition: u32,
     key: u64,
     promise: Promise,
-    leaps: Range<usize>,
+    accelerations: Range<usize>,
 }
 
 /// The expansion of a few nodes, in buffers that are reused.
@@ -193,7 +193,7 @@ struct Child {
 struct Task {
     children: Vec<Child>,
     rows: Vec<u64>,
-    leaps: Vec<Leap>,
+    accelerations: Vec<Acceleration>,
     /// Transitions that were enabled for the first time.
     fired: Vec<u32>,
     misfits: Vec<Misfit>,
@@ -207,7 +207,7 @@ impl Task {
     fn expand(&mut self, nodes: &[u32], view: &View, limits: &Limits) -> Result<(), Stop> {
         self.children.clear();
         self.rows.clear();
-        self.leaps.clear();
+        self.accelerations.clear();
         self.fired.clear();
         self.misfits.clear();
         self.successors = 0;
@@ -252,16 +252,16 @@ impl Task {
         {
             return Ok(false);
         }
-        let first_leap = self.leaps.len();
+        let first_acceleration = self.accelerations.len();
         match maximal.standing(store, (parent, transition), &draft.row) {
             Standing::Covered => return Ok(false),
             Standing::Alone => {}
             // A new ω can bring further ancestors below the label.
             Standing::Uncovered => loop {
-                let known_leaps = self.leaps.len();
+                let known_accelerations = self.accelerations.len();
                 self.before.clone_from(&draft.row);
-                growth.accelerate(parent, &self.before, draft, &mut self.leaps)?;
-                if self.leaps.len() == known_leaps {
+                growth.accelerate(parent, &self.before, draft, &mut self.accelerations)?;
+                if self.accelerations.len() == known_accelerations {
                     break;
                 }
             },
@@ -274,8 +274,8 @@ impl Task {
             }
         });
         self.rows.extend_from_slice(&draft.row);
-        let leaps = first_leap..self.leaps.len();
-        self.children.push(Child { parent, transition, key: draft.key, promise, leaps });
+        let accelerations = first_acceleration..self.accelerations.len();
+        self.children.push(Child { parent, transition, key: draft.key, promise, accelerations });
         Ok(true)
     }
 }

@@ -78,7 +78,7 @@ impl<'a> Counting<'a> {
             Engine::General(frontier, firings) => {
                 frontier.advance(work, limits).map(|(new, goes_on)| {
                     *firings += new;
-                    match (frontier.growth.store.leaps.is_empty(), goes_on) {
+                    match (frontier.growth.store.accelerations.is_empty(), goes_on) {
                         (false, _) => StateSpace::Infinite,
                         (true, true) => StateSpace::Growing(new * WORK_PER_FIRING),
                         (true, false) => StateSpace::Finite,

@@ -22,7 +22,7 @@ pub(super) struct Node {
 
 /// One place that became ω at `node`, because it grew since `ancestor`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Leap {
+pub(super) struct Acceleration {
     pub node: u32,
     pub ancestor: u32,
     pub place: u32,
@@ -36,7 +36,7 @@ pub(super) struct Store {
     pub shards: Vec<Vec<u64>>,
     pub nodes: Vec<Node>,
     /// In the order in which they were made, so sorted by node.
-    pub leaps: Vec<Leap>,
+    pub accelerations: Vec<Acceleration>,
     /// The last node of a longest branch.
     pub deepest: u32,
     /// For each transition, whether some label enables it.
@@ -47,7 +47,7 @@ impl Store {
     /// A tree without even a root.
     pub fn new(layout: Layout, shards: usize, transitions: usize) -> Self {
         let (shards, fired) = (vec![Vec::new(); shards], vec![false; transitions]);
-        Self { layout, shards, nodes: Vec::new(), leaps: Vec::new(), deepest: 0, fired }
+        Self { layout, shards, nodes: Vec::new(), accelerations: Vec::new(), deepest: 0, fired }
     }
 
     pub fn len(&self) -> usize {
@@ -161,12 +161,12 @@ pub(super) fn make_room<T>(vector: &mut Vec<T>, more: usize, limits: &Limits) ->
     if vector.capacity() - vector.len() < more {
         limits.reserve_if_large(more * size_of::<T>())?;
         // Capacity that is not used costs no memory, and each move interrupts every core.
-        let leap = if (1 << 16..1 << 23).contains(&size_of_val(&vector[..])) {
+        let ahead = if (1 << 16..1 << 23).contains(&size_of_val(&vector[..])) {
             7 * vector.len()
         } else {
             0
         };
-        if !sys::heap::try_reserve(vector, more.max(leap)) && !sys::heap::try_reserve(vector, more)
+        if !sys::heap::try_reserve(vector, more.max(ahead)) && !sys::heap::try_reserve(vector, more)
         {
             return Err(Stop::Memory);
         }

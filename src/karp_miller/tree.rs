@@ -177,10 +177,12 @@ impl Tree {
     /// `(ancestor, place)` for each ω that a node gained by acceleration, in the order in which they
     /// were gained. The ancestor's label is below the label as fired with the earlier ω's.
     pub(crate) fn accelerations(&self, node: usize) -> impl Iterator<Item = (usize, usize)> {
-        let leaps = &self.store.leaps;
-        let own = leaps[leaps.partition_point(|leap| (leap.node as usize) < node)..].iter();
-        own.take_while(move |leap| leap.node as usize == node)
-            .map(|leap| (leap.ancestor as usize, leap.place as usize))
+        let accelerations = &self.store.accelerations;
+        let own = accelerations
+            [accelerations.partition_point(|acceleration| (acceleration.node as usize) < node)..]
+            .iter();
+        own.take_while(move |acceleration| acceleration.node as usize == node)
+            .map(|acceleration| (acceleration.ancestor as usize, acceleration.place as usize))
     }
 
     /// The number of nodes that were accelerated.
@@ -190,7 +192,10 @@ impl Tree {
 
     /// The nodes that were accelerated, in order.
     pub(crate) fn accelerated(&self) -> impl Iterator<Item = usize> {
-        self.store.leaps.chunk_by(|a, b| a.node == b.node).map(|leaps| leaps[0].node as usize)
+        self.store
+            .accelerations
+            .chunk_by(|a, b| a.node == b.node)
+            .map(|accelerations| accelerations[0].node as usize)
     }
 
     /// The nodes of [`Tree::covering`], in order.

@@ -12,7 +12,7 @@
 mod census;
 mod code;
 mod commuting;
-mod crew;
+mod lockstep;
 mod piece;
 mod shard;
 mod widths;
@@ -147,7 +147,7 @@ impl<'a> Explorer<'a> {
                     false => Some(Ok(Progress::Going)),
                 })
             };
-            if let Some(outcome) = if is_wide { crew::standing_by(stint) } else { stint() } {
+            if let Some(outcome) = if is_wide { lockstep::standing_by(stint) } else { stint() } {
                 return outcome;
             }
         }
@@ -191,7 +191,7 @@ impl<'a> Explorer<'a> {
             };
             match &mut self.pieces[..count] {
                 [only] => expand((0, only)),
-                pieces => crew::share(pieces.iter_mut().enumerate(), expand),
+                pieces => lockstep::share(pieces.iter_mut().enumerate(), expand),
             }
             let misfits = self.pieces[..count].iter().flat_map(|piece| &piece.misfits);
             let misfits: Vec<(usize, u128)> = misfits.copied().collect();
@@ -231,7 +231,7 @@ impl<'a> Explorer<'a> {
         if is_small(pieces) {
             shards.for_each(admit)
         } else {
-            crew::share(shards, admit)
+            lockstep::share(shards, admit)
         }
         self.shards.iter().find_map(|shard| shard.stop).map_or(Ok(()), Err)
     }
@@ -247,7 +247,7 @@ impl<'a> Explorer<'a> {
         if is_small {
             pieces.iter_mut().enumerate().for_each(keep_new);
         } else {
-            crew::share(pieces.iter_mut().enumerate(), keep_new);
+            lockstep::share(pieces.iter_mut().enumerate(), keep_new);
         }
         let (new, pieces) = (pieces.iter().map(|piece| piece.successors.len()).sum(), &*pieces);
         make_room(&mut store.nodes, new, limits)?;
@@ -260,7 +260,7 @@ impl<'a> Explorer<'a> {
         if is_small {
             appends.iter_mut().for_each(|append| append());
         } else {
-            crew::share(appends.iter_mut(), |append| append());
+            lockstep::share(appends.iter_mut(), |append| append());
         }
         if store.len() > self.max_nodes {
             store.nodes.truncate(self.max_nodes);
