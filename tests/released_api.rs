@@ -1,4 +1,5 @@
 //! The examples in the documentation of release 0.1.0, which every later release must compile and pass.
+#![allow(unused_variables, reason = "the examples stand as they were published")]
 
 #[test]
 fn bounds_control() -> Result<(), dickson::Error> {

@@ -113,7 +113,6 @@ pub(super) static ALL: &[Method] = &[
     method!(BestFirstSearch, 4, AllGoals, is_plain, walk::novel),
     method!(RandomWalk, 4, AllGoals, |problem| problem.class != Class::Plain, walk::general),
     method!(StateEquation, 8, Every, semiflow::applies, semiflow::run),
-    method!(RandomWalk, 4, Every, walk::may_decay, walk::decay),
     method!(Explicit, 4, AllGoals, enumerate::applies, enumerate::run),
     method!(DecisionDiagrams, 4, AllGoals, diagram::applies, diagram::run),
     method!(DecisionDiagrams, 4, AllGoals, diagram::covering::applies, diagram::covering::run),

@@ -3,7 +3,6 @@
 mod approach;
 mod archive;
 mod chase;
-mod decay;
 mod game;
 mod general;
 mod guided;
@@ -18,7 +17,6 @@ mod trace;
 mod walker;
 
 pub(super) use chase::run as chase;
-pub(super) use decay::{applies as may_decay, run as decay};
 pub(super) use game::Game;
 pub(super) use general::run as general;
 pub(super) use guided::run as guided;
