@@ -111,6 +111,7 @@ fn random_nets(
 #[test]
 fn plain_nets_give_the_literal_covering_set() {
     on_one_and_two_threads(|limits| {
+        assert!(against_the_full_tree(random_nets(0..2_500, |_, _| ()), limits) > 2_000);
         let agrees = |net| {
             prop_assume!(against_the_full_tree(std::iter::once(net), limits) == 1);
             Ok(())
